@@ -1,4 +1,4 @@
-"""What release 1.1 wrote still opens whole, and what it printed is still printed."""
+"""What each release wrote still opens whole, and what it printed is still printed."""
 
 import csv
 import json
@@ -15,14 +15,17 @@ from btlib.publishing import report
 from btlib.publishing.execute import read_notebook
 from tests.compat.store import COMMANDS
 
-STORED = Path(__file__).with_name("stored") / "1.1"
+
+@pytest.fixture(params=["1.1", "1.2"])
+def stored(request):
+    return Path(__file__).with_name("stored") / request.param
 
 
 @pytest.mark.parametrize("name", ["events.csv", "events.xlsx"])
-def test_a_table_with_labels_and_entries_opens_whole(name):
-    with (STORED / "events.csv").open(encoding="utf-8", newline="") as file:
+def test_a_table_with_labels_and_entries_opens_whole(stored, name):
+    with (stored / "events.csv").open(encoding="utf-8", newline="") as file:
         written = {column[0]: column[1:] for column in zip(*csv.reader(file), strict=True)}
-    events = bt.read_events(STORED / name)
+    events = bt.read_events(stored / name)
     for heading in "depth (nt)", "time (s)", "start (s)", "entry (s)":
         assert getattr(events, heading.split()[0]).tolist() == list(map(float, written[heading]))
     for heading in "recovered", "cleaved":
@@ -34,20 +37,20 @@ def test_a_table_with_labels_and_entries_opens_whole(name):
     assert sizes == {"wild type": 58, '=Δ"TFIIS", 1e3': 58}
 
 
-def test_a_parameter_file_opens_whole():
+def test_a_parameter_file_opens_whole(stored):
     expected = {"k": 2, "kc": 0.05, "depth": 10, "runs": 500, "dt": 2e-3, "seed": 7, "cutoff": 15}
-    expected |= {"bias": -0.25, "trace": str(STORED / "slow.csv"), "sequence": "GATTACA" * 5}
-    assert expected.items() <= vars(read_parameters(STORED / "parameters.yml", [])).items()
+    expected |= {"bias": -0.25, "trace": str(stored / "slow.csv"), "sequence": "GATTACA" * 5}
+    assert expected.items() <= vars(read_parameters(stored / "parameters.yml", [])).items()
 
 
 @pytest.fixture
-def answers(capsys, monkeypatch):
+def answers(stored, capsys, monkeypatch):
     """Gives the JSON that the command of a stored file prints now, and that file's."""
 
     def run(name, *more):
-        monkeypatch.chdir(STORED)
+        monkeypatch.chdir(stored)
         assert main([*COMMANDS[name].split(), *more]) == 0
-        return json.loads(capsys.readouterr().out), json.loads((STORED / name).read_bytes())
+        return json.loads(capsys.readouterr().out), json.loads((stored / name).read_bytes())
 
     return run
 
@@ -97,7 +100,7 @@ def test_rates_prints_every_old_key_and_much_the_same_rates(answers):
     assert_within_errors(now, then)
 
 
-def test_rates_of_groups_and_their_report_keep_their_form(answers, tmp_path, monkeypatch):
+def test_rates_of_groups_and_their_report_keep_their_form(stored, answers, tmp_path, monkeypatch):
     # The command writes the files, and the notebook only draws them.
     monkeypatch.setattr(report, "run_notebook", lambda file, *_: read_notebook(file))
     now, then = answers("rates.json", "--report", str(tmp_path))
@@ -106,7 +109,7 @@ def test_rates_of_groups_and_their_report_keep_their_form(answers, tmp_path, mon
     for group, fit in then["groups"].items():
         assert_within_errors(now["groups"][group], fit)
 
-    new, old = (pd.read_csv(folder / "states.csv") for folder in (tmp_path, STORED))
+    new, old = (pd.read_csv(folder / "states.csv") for folder in (tmp_path, stored))
     assert new.dtypes[: old.shape[1]].equals(old.dtypes)
     for group, was in old.groupby("group"):
         rows = new[new.group == group]

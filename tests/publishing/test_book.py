@@ -69,7 +69,7 @@ def test_no_link_is_dead(pages):
     assert dead == []
 
 
-@pytest.mark.parametrize("release", ["1.0", "1.1"])
+@pytest.mark.parametrize("release", ["1.0", "1.1", "1.2"])
 def test_every_address_of_a_release_still_resolves(site, pages, release):
     listed = Path(__file__).with_name("stored") / f"addresses-{release}.txt"
     lost = []

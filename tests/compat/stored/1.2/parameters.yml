@@ -1,0 +1,10 @@
+k: 2
+kc: 0.05
+depth: 10
+runs: 500
+dt: 0.002
+seed: 7
+cutoff: 15
+bias: -0.25
+trace: slow.csv
+sequence: GATTACAGATTACAGATTACAGATTACAGATTACA
