@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_hex, to_rgb
+from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
@@ -85,12 +86,20 @@ def _stacked(figure: Figure) -> Figure:
 
 def _narrow_legends(figure: Figure) -> int:
     """Set the figure's legends again in one or two columns, and return their number of rows."""
-    rows = 0
+    rows, marks = 0, {}
+    for axes in figure.axes:  # a legend's own copy of a symbol with error bars lacks the symbol
+        marks |= {
+            label: mark for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
     for legend in figure.legends.copy():
         labels = [text.get_text() for text in legend.get_texts()]
         ncols = 2 if max(map(len, labels)) < HALF_WIDTH_LETTERS else 1
         rows += math.ceil(len(labels) / ncols)
-        handles = [handle for handle in legend.legend_handles if handle]
+        copies = (handle for handle in legend.legend_handles if handle)
+        handles = [
+            marks[label] if isinstance(marks.get(label), ErrorbarContainer) else copy
+            for label, copy in zip(labels, copies, strict=True)
+        ]
         legend.remove()
         figure.legend(handles, labels, loc="outside lower center", ncols=ncols)
     return rows

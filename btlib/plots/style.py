@@ -41,7 +41,7 @@ def styled(function: Callable[P, R]) -> Callable[P, R]:
 
     @wraps(function)
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> R:
-        with mpl.rc_context(fname=Path(__file__).with_name("matplotlibrc")):
+        with mpl.rc_context(fname=Path(__file__).with_name("book.mplstyle")):
             return function(*args, **kwargs)
 
     return wrapper
@@ -49,13 +49,17 @@ def styled(function: Callable[P, R]) -> Callable[P, R]:
 
 @dataclass(frozen=True)
 class Series:
-    """The numbers behind one curve, histogram or set of symbols."""
+    """The numbers behind one curve, histogram or set of symbols.
+
+    For a bar or a filled area, `y` is its height above `baseline`.
+    """
 
     panel: str
     name: str
     x: ArrayLike
     y: ArrayLike
     error: ArrayLike | None = None
+    baseline: ArrayLike | None = None
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from importlib import import_module
 
 import numpy as np
 
+from btlib.plots.plotted import Labels, labels
 from btlib.plots.style import Chart
 from btlib.publishing.markup import EXPONENT, LOWER, plain
 
@@ -31,16 +32,19 @@ def image(chart: Chart, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def plotted_numbers(chart: Chart) -> bytes:
-    """CSV with a row for each point: panel, series, x, y and the error bar, if any."""
+def plotted_numbers(chart: Chart, parameters: Mapping[str, object]) -> bytes:
+    """CSV with a row for each point. Every row says what it measures, so any part stands alone."""
+    meanings = labels(chart.figure)
+    settings = "; ".join(f"{name}={value}" for name, value in parameters.items() if value != "")
 
     def rows() -> Iterator[Sequence[object]]:
-        yield "panel", "series", "x", "y", "error"
+        yield "panel", "series", "x", "y", "error", "baseline", *Labels._fields, "parameters"
         for series in chart.series:
-            error = "" if series.error is None else series.error
-            columns = np.broadcast_arrays(series.x, series.y, error)
+            meaning = meanings.get(series.panel, Labels())
+            optional = ("" if part is None else part for part in (series.error, series.baseline))
+            columns = np.broadcast_arrays(series.x, series.y, *optional)
             for point in zip(*(column.ravel().tolist() for column in columns), strict=True):
-                yield series.panel, series.name, *point
+                yield series.panel, series.name, *point, *meaning, settings
 
     return _csv(rows())
 

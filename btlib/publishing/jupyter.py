@@ -50,6 +50,15 @@ def download_form(notebook: NotebookNode, references: References) -> list[Notebo
     return cells
 
 
+def how_to_install(repository: str) -> NotebookNode:
+    """The cell under a downloaded notebook's title."""
+    how = f': `%pip install "btlib[book] @ git+{repository}"`' if repository else ""
+    cell: NotebookNode = new_markdown_cell(
+        f"To run this, install btlib with its `book` extra{how}."
+    )
+    return cell
+
+
 def _saying(passage: str, shown: str) -> NotebookNode:
     """A folded cell that says `passage` with the numbers of its run, and now shows `shown`."""
     quoted = repr(passage) if '"""' in passage else f'r"""\n{passage}\n"""'
@@ -61,12 +70,12 @@ def _saying(passage: str, shown: str) -> NotebookNode:
 
 def _code(cell: NotebookNode, references: References) -> NotebookNode:
     """A copy of a code cell, folded as on the site, without what `Page` left for the site."""
-    cell, myst = deepcopy(cell), ""
+    cell = deepcopy(cell)
     if not {"show-input", "parameters"} & set(cell.metadata.get("tags", ())):
         cell.metadata.update(FOLDED)
     cell.outputs = [out for out in cell.outputs if not UNSEEN & for_site(out).keys()]
     for output in filter(for_site, cell.outputs):
-        myst = output.metadata.pop("btlib").get("myst") or myst  # a caption follows its figure
+        myst = output.metadata.pop("btlib").get("myst", "")
         if "text/markdown" in output.data:
             output.data["text/markdown"] = plain(myst, references)
     return cell

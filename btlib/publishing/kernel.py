@@ -24,7 +24,7 @@ from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 # btlib is left out, so that each kernel loads it as it is on disk.
 SLOW_IMPORTS = [
     *("ipykernel.kernelapp", "ipykernel.debugger", "jupyter_client.manager"),
-    *("scipy.stats", "sympy", "pandas", "matplotlib.figure", "fontTools.subset"),
+    *("scipy.stats", "sympy", "pandas", "matplotlib.pyplot", "fontTools.subset"),
     *("filelock", "yaml", "pybtex.database", "pybtex.style.formatting.plain"),
     *(f"matplotlib.backends.backend_{kind}" for kind in ("agg", "pdf", "svg")),
 ]

@@ -42,14 +42,25 @@ def handed_over(notebook: NotebookNode, key: str) -> Iterator[Any]:
 
 
 def site_form(notebook: NotebookNode) -> list[NotebookNode]:
-    """The cells with numbers filled in, code folded, and what `Page` showed turned into MyST."""
+    """The cells with numbers filled in, code folded, and what `Page` showed turned into MyST.
+
+    The code in sight must run by itself. So parameters that their author has not shown are shown
+    above the first code that is.
+    """
     cells: list[NotebookNode] = []
+    waiting: list[NotebookNode] = []
+    shows_code = any("show-input" in c.metadata.get("tags", ()) for c in code_cells(notebook))
     for cell, values in with_values(notebook):
         if cell.cell_type != "code":
             cells.append(new_markdown_cell(fill(cell.source, values)))
             continue
         tags = cell.metadata.get("tags", [])
         if "remove-cell" in tags:
+            continue
+        if "show-input" in tags:
+            cells, waiting = cells + waiting, []
+        elif "parameters" in tags and shows_code:
+            waiting.append(new_code_cell(cell.source, metadata={"tags": ["show-input"]}))
             continue
         if not {"show-input", "remove-input"} & set(tags):
             tags = FOLD

@@ -10,26 +10,29 @@ import json
 import os
 import re
 import shutil
-from base64 import b64encode
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 from IPython.display import publish_display_data
+from matplotlib.figure import Figure
 
 from btlib.models.model import Model
 from btlib.plots.forms import other_forms
 from btlib.plots.panels import is_the_papers
-from btlib.plots.style import WIDTH, Chart
-from btlib.publishing import downloads
+from btlib.plots.plotted import plotted_series
+from btlib.plots.style import Chart
+from btlib.publishing import downloads, inline
 from btlib.publishing.markup import fill, literal, pipe_table, plain, typeset
 from btlib.publishing.parameters import FROM_THE_PAPER, Parameters
 from btlib.publishing.sources import FILES_VARIABLE, find_source
 from btlib.publishing.widgets import assemble
 
-COLUMN_PIXELS = 740  # the width of the site's text
 GIVEN_DIGITS = 6  # for a number that the reader typed, where a result has three
+# The figures and the table that link to the explorer, and the model with which it opens.
+EXPLORED = dict.fromkeys(["fig4", "fig5", "fig7", "table1"], "hopping") | {"fig6": "diffusion"}
 
 
 class Page:
@@ -41,6 +44,10 @@ class Page:
         self._numbers: dict[str, float] = {}
         self._folder = os.environ.get(FILES_VARIABLE)
         given = {name: self.parameters.published()[name] for name in parameters}
+        self._settings = dict(given)
+        if given.get("sequence"):  # too long for each row of a CSV; the JSON has it
+            self._settings["sequence"] = f"{len(given['sequence'])} letters"
+        inline.take_over_figures()
         if "trace" in given:
             given["trace"] = literal(given["trace"])
         self.values(digits=GIVEN_DIGITS, **given)
@@ -92,35 +99,36 @@ class Page:
 
     def figure(
         self,
-        chart: Chart,
+        chart: Figure | Chart,
         name: str,
         *,
         caption: str,
         alt: str,
         code: Callable[..., Any] | None = None,
     ) -> None:
-        """Show `chart`, which the function `code` drew. `fig1` to `fig7` are the paper's."""
+        """Give a figure its caption, alt text and downloads. `fig1` to `fig7` are the paper's.
+
+        The CSV of a matplotlib figure is read from what it draws, and that of a `Chart` from its
+        series. If one of btlib's functions drew it, pass that as `code` for a link to its listing.
+        """
+        if isinstance(chart, Figure):
+            chart = Chart(chart, plotted_series(chart))
         quoted = {n: v for n, v in self._numbers.items() if f"{{{{ {n} }}}}" in caption}
         caption = self._caption(name, caption)
         alt = " ".join(self._filled(alt).split())
-        width = round(COLUMN_PIXELS * min(1, chart.figure.get_figwidth() / WIDTH))
-        png = downloads.image(chart, "png")
+        width = inline.pixels(chart.figure)
+        png = inline.show(chart.figure, alt, self._for_site(myst=""))
         links = ""
         if self._folder:
             links = self._offer_chart(chart, name, png, quoted)
-            if code and code.__module__ != "__main__":  # or else it is in the fold above the figure
+            if code and code.__module__ != "__main__":  # or else it is in a cell above the figure
                 links += f" {self.link_to_code(code, 'Code')}"
         myst = (
             f"``````{{figure}} /figures/{name}.svg\n:name: {name}\n:width: {width}px\n"
             f":class: has-forms\n:alt: {json.dumps(alt, ensure_ascii=False)}\n\n{caption}\n\n"
             f"{{.downloads}}\n{links}\n``````"
         )
-        self._show(
-            {"image/png": b64encode(png).decode(), "text/plain": alt},
-            {"image/png": {"width": width}},
-            myst=myst,
-        )
-        self._show({"text/markdown": plain(caption)}, myst="")
+        self._show({"text/markdown": plain(caption)}, myst=myst)
 
     def table(
         self,
@@ -205,7 +213,7 @@ class Page:
         """Write a chart's downloads and its other forms, and return the links to the downloads."""
         files = {kind: downloads.image(chart, kind) for kind in ("svg", "pdf")} | {"png": png}
         if chart.series:
-            files["csv"] = downloads.plotted_numbers(chart)
+            files["csv"] = downloads.plotted_numbers(chart, self._settings)
             files["json"] = downloads.provenance(chart, quoted, self.parameters.published())
         for form, svg in other_forms(chart, files["svg"]).items():
             Path(str(self._folder), f"{name}.{form}.svg").write_bytes(svg)
@@ -218,13 +226,18 @@ class Page:
             Path(str(self._folder), f"{name}.{kind}").write_bytes(content)
             label = "LaTeX" if kind == "tex" else kind.upper()
             links.append(f"{{site-file}}`{label} <figures/{name}.{kind}>`")
+        if name in EXPLORED:
+            state = {key: getattr(self.parameters, key) for key in ("k", "kc", "depth")}
+            query = html.escape(urlencode(state | {"model": EXPLORED[name]}))
+            links.append(f'<a href="explorer.html?{query}">Explore</a>')
         return " ".join(links)
 
-    def _show(
-        self, data: dict[str, str], metadata: Mapping[str, Any] | None = None, **for_site: object
-    ) -> None:
-        extra = {"btlib": for_site} if self._folder else {}
-        publish_display_data(data or {"text/plain": ""}, {**(metadata or {}), **extra})
+    def _show(self, data: dict[str, str], **for_site: object) -> None:
+        publish_display_data(data or {"text/plain": ""}, self._for_site(**for_site))
+
+    def _for_site(self, **entries: object) -> dict[str, object]:
+        """An output's metadata: only a build reads it."""
+        return {"btlib": entries} if self._folder else {}
 
 
 def _as_latex(cell: object, digits: int) -> str:

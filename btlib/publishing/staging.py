@@ -12,7 +12,7 @@ from nbformat.v4 import new_markdown_cell
 from btlib.evidence.location import PACKAGE
 from btlib.publishing.assets import assets
 from btlib.publishing.cache import Result
-from btlib.publishing.jupyter import download_form
+from btlib.publishing.jupyter import download_form, how_to_install
 from btlib.publishing.markup import literal
 from btlib.publishing.notebooks import code_cells, handed_over, serialise, site_form
 from btlib.publishing.parameters import FROM_THE_PAPER
@@ -87,9 +87,8 @@ def _forms(page: Result, references: References, book: Book) -> tuple[bytes, byt
     """A notebook for Sphinx, with a link to its download, and that with a word on installing."""
     link = f"{{site-file}}`Download this page as a notebook <_sources/{page.name}.ipynb>`"
     shown = [*site_form(page.notebook), new_markdown_cell(f"{{.downloads .notebook}}\n{link}")]
-    how = f': `%pip install "btlib[book] @ git+{book.repository}"`' if book.repository else ""
     cells = download_form(page.notebook, references)
-    cells.insert(1, new_markdown_cell(f"To run this, install btlib with its `book` extra{how}."))
+    cells.insert(1, how_to_install(book.repository))
     return serialise(page.notebook, shown), serialise(page.notebook, cells)
 
 

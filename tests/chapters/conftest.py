@@ -4,7 +4,10 @@ import re
 from types import SimpleNamespace
 
 import pytest
+from matplotlib import pyplot as plt
+from matplotlib.figure import Figure
 
+from btlib.plots.plotted import plotted_series
 from btlib.publishing import page
 from btlib.publishing.markup import PLACEHOLDER
 from btlib.publishing.sources import find_source
@@ -14,20 +17,30 @@ CELL = re.compile(r"(.*?)^```\{code-cell\} ipython3\n(?::tags: \[(.*?)\]\n)?(.*?
 LAST_CELL = "\n```{code-cell} ipython3\n```"  # so that the last prose is above a cell too
 
 
+@pytest.fixture(autouse=True)
+def pyplot_without_a_screen(monkeypatch):
+    plt.switch_backend("agg")
+    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
+    with plt.rc_context():
+        yield
+    plt.close("all")
+
+
 @pytest.fixture
 def run(monkeypatch, capsys):
-    """`run(chapter, added, **parameters)`, where `added` is typed into the visible model's call."""
+    """`run(chapter, edit=(old, new), **parameters)`, where the edit is to the code in sight."""
     monkeypatch.setattr(budget, "EULER_STEPS", 3e6)
     monkeypatch.setattr(budget, "GILLESPIE_STEPS", 3e6)
     monkeypatch.setattr(budget, "PATH_STEPS", 1e4)
 
-    def run(chapter, added="", exercises=False, **parameters):
+    def run(chapter, added="", exercises=False, edit=None, **parameters):
         source = (find_source() / "book" / f"{chapter}.md").read_text(encoding="utf-8")
         source = source if exercises else source.partition("## Exercises")[0]
         names, said, series = {"__name__": "__main__"}, [], {}
 
         def figure(self, chart, name, *, caption, alt, code=None):
-            series[name] = {(s.panel, s.name): s for s in chart.series}
+            drawn = plotted_series(chart) if isinstance(chart, Figure) else chart.series
+            series[name] = {(s.panel, s.name): s for s in drawn}
             self.say(caption)
 
         monkeypatch.setattr(page.Page, "figure", figure)
@@ -38,12 +51,14 @@ def run(monkeypatch, capsys):
                 if PLACEHOLDER.search(passage):
                     names["page"].say(passage)
             if tag == "show-input":
-                code, found = re.subn(r"(?m)^(model = bt\.\w+\([^)]*)", rf"\1, {added}", code)
-                edits += found
+                code = re.sub(r"(?m)^(model = bt\.\w+\([^)]*)", rf"\1, {added}", code)
+                if edit:
+                    edits += code.count(edit[0])
+                    code = code.replace(*edit)
                 code = code.replace("10**6", "10**4")  # no test here needs a million draws
             exec(compile(code, chapter, "exec"), names)
             names |= parameters if "parameters" in tag else {}
-        assert edits == 1
+        assert edits == bool(edit)
         prose = " ".join(" ".join(data.get("text/markdown", "") for data in said).split())
         printed = capsys.readouterr().out
         assert not PLACEHOLDER.search(prose)

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from btlib.plots.style import Chart
-from btlib.publishing import page
+from btlib.publishing import inline, page
 
 STORED = Path(__file__).with_name("stored")
 
@@ -51,6 +51,7 @@ def run(release, name, recipe, folder):
     with (
         chdir(folder),
         patch.multiple(page, Page=Page, publish_display_data=publish),
+        patch.object(inline, "show"),
         patch.object(Chart, "save"),
     ):
         exec(compile(first, file, "exec"), variables)

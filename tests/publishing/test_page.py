@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 import btlib as bt
 from btlib.plots.style import Chart, Series, styled
+from btlib.publishing import inline
 from btlib.publishing import page as module
 from btlib.publishing.page import Page
 from btlib.publishing.sources import FILES_VARIABLE
@@ -15,7 +16,8 @@ from btlib.publishing.sources import FILES_VARIABLE
 @pytest.fixture
 def shown(monkeypatch, tmp_path):
     outputs = []
-    monkeypatch.setattr(module, "publish_display_data", lambda data, _: outputs.append(data))
+    for each in module, inline:
+        monkeypatch.setattr(each, "publish_display_data", lambda data, _: outputs.append(data))
     monkeypatch.setenv(FILES_VARIABLE, str(tmp_path))
     return outputs
 
@@ -49,7 +51,7 @@ def test_only_changed_values_bring_a_notice(shown):
 def test_a_figure_comes_with_its_numbers_in_full(shown, tmp_path):
     show_chart(Page(kc=0.05, seed=7))
     assert "**Figure 4.** At 0.05." in prose(shown)
-    assert rows(tmp_path / "fig4.csv") == [
+    assert [row[:5] for row in rows(tmp_path / "fig4.csv")] == [
         ["panel", "series", "x", "y", "error"],
         ["A", "line", "1", "0.1", ""],
         ["A", "line", "2", repr(1 / 3), ""],
