@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_hex, to_rgb
@@ -86,7 +87,8 @@ def _stacked(figure: Figure) -> Figure:
 
 def _narrow_legends(figure: Figure) -> int:
     """Set the figure's legends again in one or two columns, and return their number of rows."""
-    rows, marks = 0, {}
+    rows = 0
+    marks: dict[str, Artist] = {}
     for axes in figure.axes:  # a legend's own copy of a symbol with error bars lacks the symbol
         marks |= {
             label: mark for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
