@@ -81,6 +81,7 @@ sphinx:
       code/btlib-plots-overview: index
       code/btlib-plots-recording: introduction
       code/btlib-plots-recovery: hopping-distribution
+      code/btlib-plots-spectral: appendix-a
       code/btlib-plots-trace: guide/traces
     autodoc_member_order: bysource
     autodoc_typehints: none

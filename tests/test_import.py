@@ -51,7 +51,7 @@ def seen():
 
 def test_only_the_models_and_simulators_are_loaded(seen):
     ours = {name[1] for name in seen["at first"] if name[0] == "btlib" and len(name) > 1}
-    assert ours == {"lazy", "display", "arguments", "data", "models", "simulators"}
+    assert ours == {"lazy", "display", "arguments", "data", "models", "simulators", "compat"}
     assert not HEAVY & {name[0] for name in seen["at first"]}
 
 

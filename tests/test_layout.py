@@ -68,7 +68,8 @@ def test_plots_simulate_nothing():
 
 def test_every_imported_package_is_declared_with_bounds():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    listed = [*project["dependencies"], *project["optional-dependencies"]["book"]]
+    extras = project["optional-dependencies"]
+    listed = {*project["dependencies"], *extras["notebook"], *extras["book"]} - {"btlib[notebook]"}
     declared = {re.fullmatch(r"([\w-]+)>=.+,<.+", line)[1] for line in listed}
     sources = [*NOTEBOOKS.values(), *(file.read_text("utf-8") for file in MODULES.values())]
     packages = {name.split(".")[0] for code in sources for _, name in imported(code)}

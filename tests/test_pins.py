@@ -10,7 +10,7 @@ from packaging.version import Version
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-EXTRAS = {"requirements.txt": ["book", "dev"], "requirements-bench.txt": ["bench"]}
+EXTRAS = {"requirements.txt": ["notebook", "book", "dev"], "requirements-bench.txt": ["bench"]}
 MACHINES = {
     "Linux": {"sys_platform": "linux", "platform_machine": "x86_64"},
     "Windows": {"sys_platform": "win32", "platform_machine": "AMD64"},
@@ -47,7 +47,7 @@ def test_every_dependency_is_pinned_once_and_within_its_bounds(file, machine):
     pinned = pins(file, machine)
     extras = [line for extra in EXTRAS[file] for line in PROJECT["optional-dependencies"][extra]]
     for name, bounds in applying(PROJECT["dependencies"] + extras, machine):
-        assert pinned[name] in bounds, name
+        assert name == "btlib" or pinned[name] in bounds, name
 
 
 def test_an_intel_mac_gets_releases_that_have_wheels_and_holds_no_other_machine_back():
@@ -58,5 +58,14 @@ def test_an_intel_mac_gets_releases_that_have_wheels_and_holds_no_other_machine_
 
 
 def test_the_bounds_refuse_the_pybtex_that_needs_pkg_resources():
-    bounds = dict(applying(PROJECT["optional-dependencies"]["book"], "Linux"))
+    bounds = dict(applying(PROJECT["optional-dependencies"]["notebook"], "Linux"))
     assert "0.24.0" not in bounds["pybtex"]
+
+
+def test_a_notebooks_install_line_leaves_an_old_kernel_alone():
+    extras = PROJECT["optional-dependencies"]
+    for_a_notebook = dict(applying(PROJECT["dependencies"] + extras["notebook"], "Linux"))
+    assert not [name for name in for_a_notebook if name.startswith(("jupyter", "ipykernel"))]
+    assert "7.34.0" in for_a_notebook["ipython"]
+    # Notebooks that were downloaded earlier ask for the book's tools.
+    assert "6.17.1" in dict(applying(extras["book"], "Linux"))["ipykernel"]

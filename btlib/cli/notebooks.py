@@ -1,6 +1,7 @@
 """`btlib notebooks`: the book as Jupyter notebooks, with their results."""
 
 import argparse
+import os
 from pathlib import Path
 
 from btlib.cli.build import with_book_tools
@@ -23,7 +24,7 @@ def run(args: argparse.Namespace) -> None:
     if folder.is_file() or folder.is_relative_to(source / "book"):
         raise ValueError(f"{args.folder} is a file or among the book's sources; choose another")
     built = source / "_build" / WORK  # what the site's build ran need not run again
-    book = Book(source, built if built.is_dir() else folder / WORK)
+    book = Book(source, built if os.access(built, os.W_OK) else folder / WORK)
     if kept := list(write_notebooks(book, folder)):
         print(f"Kept as you left them (delete one to have it anew): {', '.join(kept)}")
     print(f"The notebooks start at {args.folder / next(iter(book.pages))}.ipynb")

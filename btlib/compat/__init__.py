@@ -1,7 +1,7 @@
-"""Keeps the notebooks of release 1.0 running, which import names that were never documented.
+"""Keeps the notebooks of earlier releases running, which import names that today's do not need.
 
-The folders here mirror btlib's own. `compat/plots/means.py` holds the names that `plots/means.py`
-has given up, and `compat/plots/captions.py` stands for a module that is gone. None of them is
+The folders here mirror btlib's own. `compat/plots/beyond.py` holds the names that `plots/beyond.py`
+has given up, and `compat/plots/means.py` stands for a module that is gone. None of them is
 loaded until an old name is asked for.
 """
 

@@ -1,7 +1,7 @@
 """How a claim made in words is judged, and how the verdicts are counted."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import inf
 
@@ -58,11 +58,13 @@ class Claim:
         measure: What the test measures, as the start of a sentence that goes on with "is".
         value: What it finds in the case that the paper describes.
         limit: The range that bears the claim out, from `low` to `high`.
-        case: Another case, meant to fall on the other side of the limit.
+        case: Another case, meant to fall on the other side of the limit. If the claim has a
+            condition, this case breaks it; or tightens it, if the claim fails.
         contrast: What the same test finds there.
         facts: Related numbers.
         condition: The paper's condition, if that is what is on trial. Should the claim fail, its
             contrast shows whether it holds under a stricter one.
+        by_the_paper: Whether the paper makes this claim. If not, the test is not counted.
         code: The function that made the test.
     """
 
@@ -74,6 +76,7 @@ class Claim:
     contrast: float
     facts: dict[str, float] = field(default_factory=dict)
     condition: str = ""
+    by_the_paper: bool = True
     code: Callable[..., "Claim"] | None = None
 
     @property
@@ -83,20 +86,32 @@ class Claim:
             return "fails as stated"
         return "undecided" if self.contrast in self.limit else "holds"
 
+    @property
+    def finding(self) -> str:
+        """The verdict, or what the test says of the claim's condition if that is on trial."""
+        passes, contrast_passes = self.value in self.limit, self.contrast in self.limit
+        if not contrast_passes:
+            return HOLDS if passes else FAILS
+        if self.condition:
+            return UNCONDITIONAL if passes else LOOSE
+        return UNDECIDED if passes else FAILS
 
+
+HOLDS, UNDECIDED, FAILS = "holds", "undecided", "fails"
+UNCONDITIONAL, LOOSE = "holds even without its condition", "needs a stricter condition"
 # What can be found of a claim, from best to worst, each with its words for one claim and for more.
-HOLDS, UNDECIDED, LOOSE, FAILS = "holds", "undecided", "needs a stricter condition", "fails"
 _FINDINGS = {
     HOLDS: ("holds", "hold"),
+    UNCONDITIONAL: (UNCONDITIONAL, "hold even without their conditions"),
     UNDECIDED: ("could not be decided", "could not be decided"),
-    LOOSE: ("needs a stricter condition", "need a stricter condition"),
+    LOOSE: (LOOSE, "need a stricter condition"),
     FAILS: ("fails", "fail"),
 }
 
 
 @dataclass(frozen=True)
 class Tally:
-    """What was found of each claim, under the name of its first test."""
+    """What was found of each of the paper's claims, by name."""
 
     findings: Mapping[str, str]
 
@@ -112,24 +127,9 @@ class Tally:
 
 
 def tally(claims: Mapping[str, Claim]) -> Tally:
-    """Count what `judge_claims` returns. Tests of one condition count once, as the worst of them.
+    """Count the paper's own claims among those that `judge_claims` returns.
 
-    The result's `findings` say of each claim that it "holds", is "undecided", "needs a stricter
-    condition" or "fails". As text, the result is the count in words.
+    The result's `findings` say of each that it "holds", "holds even without its condition", is
+    "undecided", "needs a stricter condition" or "fails". As text, the result is the count in words.
     """
-    groups: dict[str, list[str]] = {}
-    for name, claim in claims.items():
-        groups.setdefault(claim.condition or name, []).append(name)
-    return Tally({names[0]: _worst([claims[name] for name in names]) for names in groups.values()})
-
-
-def _worst(tests: Sequence[Claim]) -> str:
-    return max(map(_finding, tests), key=list(_FINDINGS).index)
-
-
-def _finding(claim: Claim) -> str:
-    if claim.value in claim.limit:
-        return claim.verdict
-    if claim.condition and claim.contrast in claim.limit:
-        return LOOSE
-    return FAILS
+    return Tally({name: claim.finding for name, claim in claims.items() if claim.by_the_paper})

@@ -2,21 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from numpy.typing import ArrayLike
 
 from btlib import Events
 from btlib.arguments import Floats
 from btlib.compat import old_names
-from btlib.models import Model, bias_from_force
+from btlib.models import Model
 from btlib.plots import style
 from btlib.plots.panels import maths, title
-from btlib.plots.style import CLEAVAGE, GREY, INK, PAPER, WALK, WIDTH, Chart, Series, styled
+from btlib.plots.style import CLEAVAGE, INK, PAPER, WALK, WIDTH, Chart, Series, styled
 
 __getattr__ = old_names(__name__)
 
@@ -91,10 +88,10 @@ def stacked_outcomes(
     for place, (model, parts) in enumerate(shares.items()):
         axes, letter = figure.add_subplot(rows, columns, place + 1), chr(ord("A") + place)
         parts = [np.maximum(part, 0) for part in parts]  # a difference may round below 0
-        layers = axes.stackplot(depths, *parts, colors=colours, ec=PAPER, lw=0.5)
+        layers = axes.stackplot(depths, *parts, labels=names, colors=colours, ec=PAPER, lw=0.5)
         series += [Series(letter, n, depths, part) for n, part in zip(names, parts, strict=True)]
         if model.kc and model.cutoff:
-            axes.axvline(model.cutoff, color=INK, lw=0.9, ls="--")
+            axes.axvline(model.cutoff, color=INK, lw=0.9, ls="--", gid="cut-off")
         heading, _ = reach(model)
         if model.bias:
             heading += f", bias ${model.bias:+g}$"
@@ -103,47 +100,3 @@ def stacked_outcomes(
         axes.set(xlabel="Initial depth (nt)", ylabel="Share of backtracks")
     figure.legend(layers, names, loc="outside lower center", ncols=3)
     return Chart(figure, tuple(series))
-
-
-@styled
-def force_response(
-    biases: Floats, results: Mapping[Model, tuple[ArrayLike, ArrayLike, Mapping[float, Events]]]
-) -> Chart:
-    """Against force: each model's mean, its share never recovered, and its draws by bias."""
-    figure = Figure(figsize=(WIDTH, 3.5))
-    means, shares = panels = figure.subplots(1, 2)
-    series, unit = [], bias_from_force(1)
-    for (model, (mean, never, draws)), marker in zip(results.items(), "so^", strict=False):
-        name, colour = reach(model)
-        drawn_biases = np.array(list(draws))
-        drawn_mean = np.array([events.time.mean() for events in draws.values()])
-        drawn_never = [1 - events.recovered.mean() for events in draws.values()]
-        # A sample's mean is finite even where the true mean is not: show it only where both are.
-        true_mean = np.asarray(mean)[np.searchsorted(biases, drawn_biases)]
-        drawn_mean[~np.isfinite(true_mean)] = np.inf
-        curve = partial(_plot_finite, x=biases / unit, look="-", colour=colour)
-        symbols = partial(_plot_finite, x=drawn_biases / unit, look=marker, colour=colour)
-        series += [
-            Series("A", name, *curve(means, mean, label=name)),
-            Series("A", f"{name}, draws", *symbols(means, drawn_mean)),
-            Series("B", name, *curve(shares, never)),
-            Series("B", f"{name}, draws", *symbols(shares, drawn_never)),
-        ]
-    means.set(yscale="log", ylabel="Mean recovery time (s)")
-    shares.set(ylim=(-0.03, 1.03), ylabel="Share of backtracks")
-    for axes, letter, text in zip(panels, "AB", ("Mean", "Never recovered"), strict=True):
-        axes.axvline(0, color=GREY, lw=0.6, zorder=0)
-        axes.set(xlabel="Assisting force (pN)", xlim=biases[[0, -1]] / unit)
-        title(axes, letter, text)
-    figure.legend(loc="outside lower center", ncols=3)
-    return Chart(figure, tuple(series))
-
-
-def _plot_finite(
-    axes: Axes, y: ArrayLike, *, x: Floats, look: str, colour: str, label: str | None = None
-) -> tuple[Floats, Floats]:
-    """Draw the points at which `y` is finite, and return them."""
-    finite = np.isfinite(y)
-    points = x[finite], np.asarray(y)[finite]
-    axes.plot(*points, look, color=colour, mfc=PAPER, ms=4, label=label)
-    return points

@@ -20,7 +20,7 @@ def events_by_depth(depths: ArrayLike, needed: ArrayLike, depth_c: float) -> Cha
     axes, (k, kc) = figure.subplots(), np.transpose(needed)
     axes.loglog(depths, k, "o-", color=WALK, label="For $k$")
     axes.loglog(depths, kc, "s-", color=CLEAVAGE, label="For $k_c$")
-    axes.axvline(depth_c, color=GREY, lw=0.8, ls="--")
+    axes.axvline(depth_c, color=GREY, lw=0.8, ls="--", gid="n_c")
     axes.text(depth_c, 0.93, " $n_c$", color=GREY, transform=axes.get_xaxis_transform())
     axes.set(xlabel="Depth of every backtrack (nt)", ylabel="Events needed")
     axes.set_xticks([1, 2, 5, 10, 20], ["1", "2", "5", "10", "20"])
@@ -36,9 +36,10 @@ def ratios_by_window(windows: ArrayLike, ratios: Mapping[str, ArrayLike]) -> Cha
     for way, colour, line in zip(ratios, (INK, PAUSE, GREY), ("o-", "s--", "^:"), strict=False):
         for axes, name, ratio in zip(panels, ("D", "kc"), np.transpose(ratios[way]), strict=True):
             axes.loglog(windows, ratio, line, color=colour, label=way if name == "D" else None)
+            axes.set_gid(name)
             series.append(Series(name, way, windows, ratio))
     for axes, letter, text in zip(panels, "AB", ("Diffusion, $D$", "Cleavage, $k_c$"), strict=True):
-        axes.axhline(1, color=GREY, lw=0.8, zorder=0)
+        axes.axhline(1, color=GREY, lw=0.8, zorder=0, gid="true value")
         axes.set(xlabel="Observation window (s)", xticks=[30, 100, 300], yticks=[0.7, 1, 2, 3, 5])
         axes.minorticks_off()
         for axis in axes.xaxis, axes.yaxis:

@@ -41,7 +41,7 @@ def gap_curves(
             axes.loglog(nc, gaps, dashes, color=CONTINUUM, label=label)
             series.append(Series(letter, label, nc, gaps))
         if limit:
-            axes.axhline(limit, color=INK, linestyle=":", linewidth=1)
+            axes.axhline(limit, color=INK, linestyle=":", linewidth=1, gid="limit")
         title(axes, letter, heading)
         axes.set(xlabel="Characteristic depth $n_c$ (nt)", ylabel="Gap (%)", ylim=(1e-3, 100))
         axes.margins(x=0)
@@ -65,7 +65,7 @@ def step_bias(
     """
     figure = Figure(figsize=(0.8 * WIDTH, 3.4))
     axes = figure.subplots()
-    axes.axhline(0, color=GREY, linewidth=0.7)
+    axes.axhline(0, color=GREY, linewidth=0.7, gid="no bias")
     axes.semilogx(*predicted, color=INK, label="Predicted from a deeper start")
     series = [Series("", "predicted", *predicted)]
     for (label, (excess, error)), fill in zip(measured.items(), ("full", "none"), strict=True):

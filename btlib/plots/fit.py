@@ -73,7 +73,7 @@ def survival_by_depth(result: FitResult | Groups[FitResult]) -> Chart:
                 series.append(Series(title, f"{name} fit".strip(), t, fitted))
                 series.append(_band(axes, at, band, colour, name, title))
                 axes.semilogx(t, fitted, line, color=colour if is_grouped else INK, lw=1.2)
-        axes.set(xlim=(t[0], t[-1] * 1.05), ylim=(0, 1.02), xlabel="Time (s)")
+        axes.set(xlim=(t[0], t[-1] * 1.05), ylim=(0, 1.02), xlabel="Time (s)", gid=title)
         axes.set_title(f"{title} ({_within(pooled.depth, low, high).sum()} events)")
     panels[0].set_ylabel("Share still backtracked")
     _legend(figure, fits, "Kaplan–Meier", "Fit", line)
@@ -127,10 +127,12 @@ def profiles(result: Estimates | Groups[Any], level: float = 0.95) -> Chart:
             values = _around(fit, name, low, high)
             heights = fit.profile(name, values) - fit.loglik
             axes.axvspan(max(low, values[0]), min(high, values[-1]), fc=colour, alpha=0.12, lw=0)
-            axes.plot(values, np.maximum(heights, -1e3), "o-", color=colour, ms=2.5)
-            series.append(Series(name, group or "profile", values, heights))
-        axes.axhline(-drop, color=GREY, lw=0.8, ls="--")
+            curve = group or "profile"
+            axes.plot(values, np.maximum(heights, -1e3), "o-", color=colour, ms=2.5, gid=curve)
+            series.append(Series(name, curve, values, heights))
+        axes.axhline(-drop, color=GREY, lw=0.8, ls="--", gid="threshold of the interval")
         axes.set(xlabel=LABELS.get(name, name), xmargin=0, ylim=(-2.5 * drop, 0.2 * drop))
+        axes.set_gid(name)
         axes.locator_params(axis="x", nbins=4)
         axes.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
     panels[0].set_ylabel("Log-likelihood less its peak")
@@ -246,6 +248,6 @@ def _corners(time: Floats, tick: float) -> Floats:
 
 
 def _band(axes: Axes, at: Floats, band: Floats, colour: str, name: str, panel: str) -> Series:
-    axes.fill_between(at, band[0], band[2], color=colour, alpha=0.18, lw=0)
+    axes.fill_between(at, band[0], band[2], color=colour, alpha=0.18, lw=0, gid=f"{name} 95% band")
     axes.plot(at, band[1], color=colour)
     return Series(panel, f"{name} Kaplan-Meier".strip(), at, band[1])

@@ -81,7 +81,7 @@ def _by_depth(axes: Axes, model: Hopping, continuum: Diffusion, depth: int) -> t
     axes.plot(x, smooth, color=CONTINUUM, lw=1.6, label="Continuum")
     axes.plot(depths, lattice, "o", color=LATTICE, mfc=PAPER, clip_on=False, label="Lattice")
     if model.cutoff is None and smooth[-1] > model.tau_c / 2:
-        axes.axhline(model.tau_c, color=CLEAVAGE, lw=0.9, ls="--")
+        axes.axhline(model.tau_c, color=CLEAVAGE, lw=0.9, ls="--", gid="1/kc")
         place = axes.get_yaxis_transform()
         axes.text(0.03, 1.045 * model.tau_c, "$1/k_c$", color=CLEAVAGE, transform=place)
         axes.set_ylim(top=1.15 * model.tau_c)

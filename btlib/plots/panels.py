@@ -31,18 +31,9 @@ def maths(value: float) -> str:
     return ten if digits == "1" else rf"{digits}\times{ten}"
 
 
-def cleavage_rate(kc: float) -> str:
-    return rf"$k_c = {maths(kc)}\,\mathrm{{s}}^{{-1}}$" if kc else "$k_c = 0$"
-
-
 def is_the_papers(model: Model) -> bool:
     """Whether the paper's equations describe `model`: it has no force and no cut-off."""
     return not model.bias and model.cutoff is None
-
-
-def theory(model: Model, number: int) -> str:
-    """The name of an exact curve: the paper's equation, unless the model is not the paper's."""
-    return f"Eq. {number}" if is_the_papers(model) else "exact"
 
 
 def powers_in_units(axes: Axes) -> None:

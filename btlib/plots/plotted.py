@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import StepPatch
 
 from btlib.arguments import Floats
-from btlib.plots.style import Series
+from btlib.plots.style import Chart, Series
 
 _LETTERED = re.compile(r"\$\\bf\{([A-Z])\}\$ *(.*)", re.S)  # as `panels.title` writes it
 _UNIT = re.compile(r"(.*) \((?:10\^-?\d+ )?([^()]*)\)")  # the power scales the ticks alone
@@ -36,12 +37,12 @@ class Labels(NamedTuple):
 
 
 def panels(figure: Figure) -> dict[str, Axes]:
-    """Each panel by its letter, such as "C" and "C inset". A lone panel has none."""
+    """Each panel by its `gid` or its letter, such as "C" and "C inset". A lone panel has none."""
     named = {}
     for letter, axes in zip(ascii_uppercase, figure.axes, strict=False):
         if lettered := _LETTERED.match(_title(axes)):
             letter = lettered[1]
-        name = letter if len(figure.axes) > 1 else ""
+        name = axes.get_gid() or (letter if len(figure.axes) > 1 else "")
         named[name] = axes
         for number, inset in enumerate(axes.child_axes):
             named[f"{name} inset {number or ''}".strip()] = inset  # type: ignore[assignment]
@@ -76,6 +77,24 @@ def plotted_series(figure: Figure) -> tuple[Series, ...]:
     return tuple(
         series for panel, axes in panels(figure).items() for series in _series_in(panel, axes)
     )
+
+
+def with_all_marks(chart: Chart) -> Chart:
+    """`chart`, whose series gain any mark of its figure that they lack, such as a dotted limit."""
+    listed = {(series.panel, *point) for series in chart.series for point in _points(series)}
+    names = {(series.panel, series.name) for series in chart.series}
+    others = (
+        mark
+        for mark in plotted_series(chart.figure)
+        if (mark.panel, mark.name) not in names
+        and any((mark.panel, *point) not in listed for point in _points(mark))
+    )
+    return replace(chart, series=(*chart.series, *others))
+
+
+def _points(series: Series) -> list[list[float]]:
+    points = np.column_stack(np.broadcast_arrays(series.x, series.y))
+    return list(points[np.isfinite(points).all(axis=1)].tolist())
 
 
 def _title(axes: Axes) -> str:

@@ -42,7 +42,8 @@ def download_form(notebook: NotebookNode, references: References) -> list[Notebo
             continue
         for passage in _passages(_FRONT_MATTER.sub("", cell.source)):
             if live and PLACEHOLDER.search(passage):
-                cells.append(_saying(passage, plain(fill(passage, values), references)))
+                shown = plain(fill(passage, values), references)
+                cells.append(_saying(_with_page_named(passage, references), shown))
             elif text := plain(passage, references).strip():
                 cells.append(new_markdown_cell(text))
                 if text.lstrip("# ") == "Solution":
@@ -52,11 +53,28 @@ def download_form(notebook: NotebookNode, references: References) -> list[Notebo
 
 def how_to_install(repository: str) -> NotebookNode:
     """The cell under a downloaded notebook's title."""
-    how = f': `%pip install "btlib[book] @ git+{repository}"`' if repository else ""
+    if repository:
+        how = f'`%pip install "btlib[notebook] @ git+{repository}"` in a new cell'
+    else:
+        how = (
+            '`%pip install "FOLDER[notebook]"` in a new cell, where FOLDER is a copy of the '
+            "sources that this book was built from (the folder with `pyproject.toml`)"
+        )
     cell: NotebookNode = new_markdown_cell(
-        f"To run this, install btlib with its `book` extra{how}."
+        f"This notebook needs btlib, which is not on PyPI. To install it, run {how}. "
+        "That leaves your Jupyter kernel as it is."
     )
     return cell
+
+
+def _with_page_named(passage: str, references: References) -> str:
+    """`passage`, whose links to its own headings name the page: a kernel does not know it."""
+
+    def named(link: re.Match[str]) -> str:
+        target = references.page + link[1]
+        return f"](/{target})" if target in references.places else link[0]
+
+    return re.sub(r"\]\((#[\w-]+)\)", named, passage)
 
 
 def _saying(passage: str, shown: str) -> NotebookNode:

@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 from btlib.models.model import Model
 from btlib.plots.forms import other_forms
 from btlib.plots.panels import is_the_papers
-from btlib.plots.plotted import plotted_series
+from btlib.plots.plotted import plotted_series, with_all_marks
 from btlib.plots.style import Chart
 from btlib.publishing import downloads, inline
 from btlib.publishing.markup import fill, literal, pipe_table, plain, typeset
@@ -108,11 +108,14 @@ class Page:
     ) -> None:
         """Give a figure its caption, alt text and downloads. `fig1` to `fig7` are the paper's.
 
-        The CSV of a matplotlib figure is read from what it draws, and that of a `Chart` from its
-        series. If one of btlib's functions drew it, pass that as `code` for a link to its listing.
+        The CSV is read from what the figure draws. A `Chart` may name the series itself, and one
+        with none is a drawing, which has no CSV. If one of btlib's functions drew the figure, pass
+        that as `code` for a link to its listing.
         """
         if isinstance(chart, Figure):
             chart = Chart(chart, plotted_series(chart))
+        elif chart.series:
+            chart = with_all_marks(chart)
         quoted = {n: v for n, v in self._numbers.items() if f"{{{{ {n} }}}}" in caption}
         caption = self._caption(name, caption)
         alt = " ".join(self._filled(alt).split())

@@ -1,15 +1,16 @@
 """Gather what Sphinx reads (pages, figures, the figures' code) and what is added to its site."""
 
 import html
+import inspect
 import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from itertools import pairwise
 from typing import Any
 
 from nbformat.v4 import new_markdown_cell
 
-from btlib.evidence.location import PACKAGE
 from btlib.publishing.assets import assets
 from btlib.publishing.cache import Result
 from btlib.publishing.jupyter import download_form, how_to_install
@@ -106,8 +107,7 @@ def _code_pages(results: Sequence[Result]) -> Files:
 
 def _code_page(module: str, functions: Mapping[int, str]) -> bytes:
     """A module's listing, with a heading at each line where a linked function starts."""
-    file = PACKAGE.parent / f"{module.replace('.', '/')}.py"
-    lines = file.read_text(encoding="utf-8").splitlines(keepends=True)
+    lines, _ = inspect.getsourcelines(import_module(module))
     text = f"---\norphan: true\nno-search: true\n---\n\n# {literal(module)}\n\n"
     for start, end in pairwise([1, *sorted(functions), len(lines) + 1]):
         if name := functions.get(start):

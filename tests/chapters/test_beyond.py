@@ -17,22 +17,25 @@ def by_hand_and_library(printed):
     return [float(x) for x in re.findall(r"(?:By hand|btlib): +(\S+)", printed)[:2]]
 
 
+@pytest.mark.parametrize("chapter", ["cutoff", "force", "gel", "sequence"])
 @pytest.mark.parametrize(
-    ("chapter", "added", "message"),
+    "parameters",
     [
-        ("cutoff", "bias=0.3", "assume no force"),
-        ("gel", "cutoff=9", "add it to `lanes`"),
-        ("sequence", "bias=0.3", "no force and no cut-off"),
+        {"k": 1e-3, "kc": 0, "depth": 100, "cutoff": 1, "bias": -3},
+        {"k": 1000, "kc": 100_000, "depth": 1, "cutoff": 100, "bias": 0},
     ],
+    ids=["slow and deep", "fast and shallow"],
 )
-def test_a_model_that_the_text_is_not_about_is_refused(run, chapter, added, message):
-    with pytest.raises(ValueError, match=message):
-        run(f"beyond/{chapter}", added)
+def test_the_far_corners_of_the_parameters_give_a_page(run, chapter, parameters):
+    for figure in run(f"beyond/{chapter}", runs=10, **parameters).series.values():
+        assert not any(np.isnan(series.y).any() for series in figure.values())
 
 
 def test_cutoff_from_beyond_it(run):
     shown = run("beyond/cutoff", exercises=True, k=2.0, kc=0.3, depth=9, cutoff=4, runs=30)
     assert_allclose(*by_hand_and_library(shown.printed), rtol=1e-8)
+    drawn = shown.series["cutoff-tail-returns"]["", "Cut-off at 4 nt"]
+    assert_allclose(drawn.y, bt.Hopping(2, 0.3, cutoff=4).sf(drawn.x, 9), rtol=1e-6)
     curves = shown.series["cutoff-tail-returns"]
     assert_allclose(curves["", "Asymptote"].y[-1], curves["", "Cut-off at 4 nt"].y[-1], rtol=1e-4)
     exact = bt.Diffusion(2, 0.3, cutoff=4)
@@ -50,6 +53,17 @@ def test_force_without_cleavage(run):
     exact = bt.Hopping(2, bias=1.5)
     assert stats.kstest(shown.names["times"][:20_000], lambda t: exact.cdf(t, 2)).pvalue > 1e-3
     assert "nothing is cleaved" in shown.prose and "dashed" not in shown.prose
+
+
+@pytest.mark.parametrize(("kc", "depth"), [(0.01, 5), (1e-9, 30)])
+def test_the_force_chapters_own_transform_draws_the_librarys_curves(run, kc, depth):
+    drawn = run("beyond/force", kc=kc, depth=depth, runs=10).series["force-statistics"]
+    cases = {"No cleavage": (0, None), "No cut-off": (kc, None), "Cut-off at 20 nt": (kc, 20)}
+    for name, (rate, cutoff) in cases.items():
+        forces = drawn["A", name].x
+        models = [bt.Hopping(1, rate, bt.bias_from_force(f), cutoff) for f in forces]
+        assert_allclose(drawn["A", name].y, [m.mean(depth) for m in models], rtol=1e-9)
+        assert_allclose(drawn["B", name].y, [m.sf(np.inf, depth) for m in models], atol=1e-12)
 
 
 def test_gel_gives_the_ratio_of_the_rates(run):
@@ -75,7 +89,7 @@ def test_what_misleads_a_gel_errs_the_way_that_the_text_says(run):
 
 def test_gel_without_cleavage_says_what_it_shows_instead(run):
     shown = run("beyond/gel", kc=0)
-    assert "not the values that you gave" in shown.prose and shown.names["model"].kc == 0.01
+    assert "we take kc = k/100" in shown.printed and shown.names["model"].kc == 0.01
 
 
 def test_sequence(run):
@@ -94,3 +108,17 @@ def test_sequence(run):
 
     spent = time_at_each_depth(names["model"], names["energy"], 5)
     assert_allclose(spent.sum(), names["along"].mean(), rtol=1e-10)
+
+
+def test_a_sequence_misleads_a_good_fit_to_the_means_but_leaves_kc_alone(run):
+    best = run("beyond/sequence", runs=10).names["best"]
+    k, kc = np.exp(best.x)
+    assert k < 1 / 3 and kc == pytest.approx(1, rel=0.05) and np.abs(best.fun).max() < 0.1
+
+
+@pytest.mark.parametrize(("kc", "way"), [(0.01, "too low"), (0.05, "too high")])
+def test_the_sequence_chapter_words_its_own_table(run, kc, way):
+    shown = run("beyond/sequence", kc=kc)
+    fitted = shown.names["fits"]["Sequence"].parameters["kc"]
+    assert (fitted > kc) == (way == "too high")
+    assert re.search(rf"On the sequence the flat fit puts [^.]*(k_c\$|rates) {way}", shown.prose)

@@ -18,19 +18,24 @@ def found():
     return judge_claims(hops, hops, wrong)
 
 
-def test_the_claims_that_fail_are_those_that_the_page_explains_and_the_wrong_simulation(found):
-    failed = {name for name, claim in found.items() if claim.verdict != "holds"}
-    assert failed == {"linear", "threshold", "hops", "euler"}
-
-
-def test_a_loose_condition_counts_once_and_a_wrong_simulation_is_no_matter_of_range(found):
+def test_only_the_papers_claims_count_and_a_wrong_simulation_is_no_matter_of_range(found):
     counted = tally(found)
+    assert found.keys() - counted.findings.keys() == {"threshold", "averages", "bias"}
     assert {name: each for name, each in counted.findings.items() if each != "holds"} == {
         "linear": "needs a stricter condition",
-        "threshold": "needs a stricter condition",
+        "abstract": "needs a stricter condition",
+        "hops": "needs a stricter condition",
+        "means": "holds even without its condition",
         "euler": "fails",
     }
-    assert str(counted) == "17 hold, 2 need a stricter condition and 1 fails"
+    words = "15 hold, 1 holds even without its condition, 3 need a stricter condition and 1 fails"
+    assert str(counted) == words
+
+
+def test_the_abstracts_mean_fails_without_fast_hopping(monkeypatch):
+    assert lattice.lattice_is_hidden_in_the_mean().finding == "holds"
+    monkeypatch.setattr(lattice, "HOPPING", Hopping(k=1, kc=1))
+    assert lattice.lattice_is_hidden_in_the_mean().finding == "fails"
 
 
 @pytest.mark.parametrize(
@@ -43,6 +48,7 @@ def test_a_loose_condition_counts_once_and_a_wrong_simulation_is_no_matter_of_ra
         (mean.saturation, "mean", lambda time: 0.9 * time),
         (mean.divergence, "mean", lambda time: min(time, 1e6)),
         (mean.golden_ratio, "mean", lambda time: 1.01 * time),
+        (lattice.lattice_is_hidden_in_the_mean, "mean", lambda time: 1.02 * time),
         (lattice.lattice_is_hidden, "cdf", lambda share: 0.9 * share),
         (lattice.continuum_limit, "mean", lambda time: 1.01 * time),
         (lattice.means_agree, "mean", lambda time: 0.99 * time),
@@ -61,7 +67,7 @@ def test_each_claim_names_the_function_that_tests_it(found):
 
 def test_each_test_tells_its_claim_from_the_opposite(found):
     for name, claim in found.items():
-        if name != "euler":
+        if name not in ("euler", "means"):  # a wrong simulation, and a needless condition
             assert (claim.value in claim.limit) != (claim.contrast in claim.limit), name
 
 
@@ -73,9 +79,9 @@ def test_the_findings_have_their_known_sizes(found):
     assert found["limit"].value == pytest.approx(10, rel=0.01)
     assert found["rates"].value == pytest.approx(2)
     assert found["hops"].value == pytest.approx(0.5)
-    assert found["abstract"].contrast == pytest.approx(0.066, abs=5e-4)
+    assert found["abstract"].value == pytest.approx(0.066, abs=5e-4)
     gaps = list(found["abstract"].facts.values())
-    assert gaps == pytest.approx([0.066, 0.024, 0.005], abs=5e-4)
+    assert gaps == pytest.approx([0.066, 0.024, 0.005, 0.059], abs=5e-4)
     means = [found["means"].value, *found["means"].facts.values()]
     assert means == pytest.approx([4.4, 0.35, 0.04, 4.7], rel=0.02)
     assert found["bias"].value == pytest.approx(0.4, abs=0.01)
@@ -96,17 +102,16 @@ def test_a_verdict_follows_from_the_values(value, contrast, verdict):
 
 
 @pytest.mark.parametrize(
-    ("outcomes", "words"),
+    ("value", "contrast", "condition", "words"),
     [
-        ([(1, 3), (1, 3)], "1 holds"),
-        ([(1, 3), (1, 1)], "1 could not be decided"),
-        ([(1, 3), (3, 1), (3, 1)], "1 needs a stricter condition"),
-        ([(3, 1), (3, 3)], "1 fails"),
+        (1, 3, "x > 1", "1 holds"),
+        (1, 1, "x > 1", "1 holds even without its condition"),
+        (1, 1, "", "1 could not be decided"),
+        (3, 1, "x > 1", "1 needs a stricter condition"),
+        (3, 1, "", "1 fails"),
+        (3, 3, "x > 1", "1 fails"),
     ],
 )
-def test_the_tests_of_one_condition_count_as_the_worst_of_them(outcomes, words):
-    tests = {
-        f"test {place}": Claim("", "", value, Limit(0, 2), "", contrast, condition="x > 1")
-        for place, (value, contrast) in enumerate(outcomes)
-    }
-    assert str(tally(tests)) == words
+def test_a_finding_says_what_the_condition_is_worth(value, contrast, condition, words):
+    claim = Claim("", "", value, Limit(0, 2), "", contrast, condition=condition)
+    assert str(tally({"claim": claim})) == words

@@ -7,13 +7,15 @@ import btlib as bt
 from btlib.plots.recording import annotated_trace
 from btlib.simulators.recording import simulate_recording
 
+THINNED = ", lowest and highest of each stretch"
+
 
 def measured_trace(trace):
     return annotated_trace((trace, bt.find_backtracks(trace)))
 
 
 def named(chart):
-    return {(s.panel, s.name): s for s in chart.series}
+    return {(s.panel, s.name.removesuffix(THINNED)): s for s in chart.series}
 
 
 @pytest.mark.parametrize(
@@ -44,7 +46,7 @@ def test_a_readers_backtrack_is_marked_and_thinning_keeps_the_extremes():
     stopped, moving = named(chart)["A", "backtrack"], named(chart)["A", "elongation"]
     assert chart.facts["backtracks"] == 1
     assert stopped.x[[0, -1]] == pytest.approx([41, 61], abs=1.5)
-    assert len(moving.x) < 1500
+    assert len(moving.x) < 1500 and moving.name.endswith(THINNED)
     assert (moving.y.min(), moving.y.max()) == (position.min(), position.max())
 
 

@@ -1,6 +1,7 @@
 """The real book, as files."""
 
 import copy
+import csv
 import json
 import re
 import shutil
@@ -12,6 +13,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
+from nbconvert import HTMLExporter
 
 from btlib.cli import main
 from btlib.evidence.location import PACKAGE
@@ -21,6 +23,7 @@ from btlib.publishing.notebooks import code_cells
 from btlib.publishing.sources import WORK, Book, find_source
 
 WITH_NUMBERS = (2, 4, 5, 6, 7)
+CLAIMS_FIGURES = "lattice-gaps", "continuum-limit", "euler-bias"  # whose page has no parameters
 SAVE_ONLY = """
 from btlib.plots.style import Chart as _Chart
 _Chart.save = lambda chart, to, kind, save=_Chart.save: kind in {} and save(chart, to, kind)
@@ -50,6 +53,30 @@ def test_every_download_is_there(site):
     names += [f"fig{n}.{kind}" for n in WITH_NUMBERS for kind in ("csv", "json")]
     for name in [*names, "table1.csv", "table1.tex"]:
         assert (site / "figures" / name).stat().st_size > 100, name
+
+
+def test_a_figures_csv_names_every_mark_with_its_quantities_and_parameters(site):
+    for record in (site / "figures").glob("*.json"):
+        rows = list(csv.DictReader(record.with_suffix(".csv").read_text("utf-8").splitlines()))
+        assert list(rows[0])[:5] == ["panel", "series", "x", "y", "error"]
+        for row in rows:
+            assert not row["series"].startswith("unnamed"), record.stem
+            assert all(row[f"{axis}_{part}"] for axis in "xy" for part in ("quantity", "unit")), row
+        assert record.stem in CLAIMS_FIGURES or "=" in rows[0]["parameters"], record.stem
+
+
+def test_the_claims_csv_is_the_table_on_their_page(site, pages):
+    _, *rows = csv.reader((site / "figures/verdicts.csv").read_text("utf-8").splitlines())
+    shown = pages[site / "claims.html"].select("#verdicts tbody tr")
+    assert [[row[0], row[-1]] for row in rows] == [
+        [" ".join(cell.text.split()) for cell in row("td")] for row in shown
+    ]
+
+
+def test_figures_keep_their_alt_text_through_nbconvert(site):
+    html, _ = HTMLExporter().from_filename(str(site / "_sources/hopping-mean.ipynb"))
+    (image,) = BeautifulSoup(html, "html.parser").select(".jp-RenderedImage img")
+    assert image["alt"].startswith("Mean recovery time against initial depth")
 
 
 def test_the_site_holds_one_mathjax_and_no_second_bundle(site):

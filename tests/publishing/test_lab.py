@@ -13,9 +13,12 @@ import pytest
 from playwright.sync_api import expect
 
 from btlib.publishing.jupyter import write_notebooks
+from btlib.publishing.markup import plain
+from btlib.publishing.references import at_hand
 from btlib.publishing.sources import WORK, Book, find_source
 
 MYST = r"\{\{ \w+ \}\}|\{[\w:-]+\}`|(?:```|:::)\{\w+|\{[.#][a-z]|^\(\S+\)=$|\]\(#|\.md[#)]|^: "
+LINK = r"\]\(([\w./-]+\.ipynb[^)]*)\)"
 PATIENCE = 60_000  # milliseconds, for a busy machine
 
 
@@ -59,6 +62,18 @@ def test_every_link_between_the_notebooks_leads_to_a_heading(folder):
     assert reached == texts.keys()
 
 
+def test_a_passage_keeps_its_links_when_it_runs_again(folder, monkeypatch):
+    for file in folder.rglob("*.ipynb"):
+        monkeypatch.chdir(file.parent)
+        references = at_hand.__wrapped__()
+        for cell in nbformat.read(file, 4).cells:
+            if cell.source.startswith("# Text with this run's numbers"):
+                before = re.findall(LINK, cell.outputs[0].data["text/markdown"])
+                assert set(re.findall(LINK, plain(cell.source, references))) <= set(before)
+                written = len(re.findall(r"\]\((?!http)", cell.source))
+                assert len(re.findall(LINK, plain(cell.source, references))) >= written, cell.source
+
+
 @pytest.fixture
 def lab(folder, tmp_path):
     """The address of a JupyterLab that serves `folder` to this machine only."""
@@ -81,7 +96,9 @@ def lab(folder, tmp_path):
             server.terminate()
 
 
-def test_a_reader_changes_kc_in_jupyterlab_and_the_chapter_follows(lab, browser, tmp_path):
+def test_a_reader_changes_kc_and_a_formula_in_jupyterlab_and_the_chapter_follows(
+    lab, browser, tmp_path
+):
     with browser.new_context(viewport={"width": 1300, "height": 1100}) as context:
         context.set_default_timeout(PATIENCE)
         page = context.new_page()
@@ -122,6 +139,18 @@ def test_a_reader_changes_kc_in_jupyterlab_and_the_chapter_follows(lab, browser,
         page.screenshot(path=tmp_path / "ran.png")
         notebook.locator("li", has_text="Next:").scroll_into_view_if_needed()
         page.screenshot(path=tmp_path / "end.png")
+
+        after_kc = figure.get_attribute("src")
+        notebook.locator(".cm-line", has_text="w = np.sqrt(4 * k / kc + 1)").click()
+        page.keyboard.press("End")
+        page.keyboard.insert_text(" * 3")
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        expect(figure).not_to_have_attribute("src", after_kc, timeout=PATIENCE)
+        expect(notebook.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=PATIENCE)
+        expect(notebook.locator(".jp-RenderedImage img")).to_have_count(1)
+        figure.scroll_into_view_if_needed()
+        page.screenshot(path=tmp_path / "edited.png")
 
         assert notebook.locator('.jp-OutputArea a[href*=".ipynb"]').count()  # from the new run
         notebook.locator("li", has_text="Next:").get_by_role("link").click()

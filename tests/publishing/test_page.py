@@ -32,7 +32,7 @@ def rows(file):
 
 def show_chart(page):
     figure = Figure()
-    figure.subplots().plot([1, 2], [3, 4])
+    figure.subplots().plot([1], [4], label="not in the series")
     series = Series("A", "line", [1, 2], [0.1, 1 / 3]), Series("B", "=bars", 5, 6.0, 0.5)
     chart = Chart(figure, series, {"mean": np.inf})
     page.figure(chart, "fig4", caption="At {{ kc }}.", alt="A line.", code=styled)
@@ -56,6 +56,7 @@ def test_a_figure_comes_with_its_numbers_in_full(shown, tmp_path):
         ["A", "line", "1", "0.1", ""],
         ["A", "line", "2", repr(1 / 3), ""],
         ["B", "'=bars", "5", "6.0", "0.5"],
+        ["", "not in the series", "1.0", "4.0", ""],
     ]
     record = json.loads((tmp_path / "fig4.json").read_bytes())
     assert (record["seed"], record["parameters"]["kc"]) == (7, 0.05)

@@ -29,12 +29,11 @@ def claims() -> dict[str, SimpleNamespace]:
     found = {
         name: SimpleNamespace(**vars(claim), **vars(claim.limit))
         for name, claim in judge_claims(fig4, fig5, fig6).items()
-        if name != "threshold"
+        if name not in ("threshold", "abstract_mean")
     }
     scores = (abs(e.time.mean() - m.mean(e.depth[0])) / sem(e.time) for m, e in fig5)
     vars(found["averages"]).update(value=max(scores), high=4, unit="")
     vars(found["limit"]).update(vars(verdicts.AGREE), value=found["limit"].facts["first"])
-    found["abstract"].value = found["abstract"].contrast  # the gap at any time
     vars(found["rates"]).update(vars(verdicts.near(1, 0.05)), value=found["rates"].value ** -2)
     found["rates"].title = "The threshold is where hopping outruns cleavage"
     found["gillespie"].high = found["euler"].high = kstwo.isf(0.001, RUNS)

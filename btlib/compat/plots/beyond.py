@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import astuple, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 from scipy.stats import kstwo
 
 import btlib as bt
+from btlib.arguments import Floats
+from btlib.models import Model
 from btlib.plots import beyond
-from btlib.plots.style import Chart
+from btlib.plots.panels import title
+from btlib.plots.style import GREY, PAPER, WIDTH, Chart, Series, styled
 
-__all__ = ["against_force", "against_simulation", "regimes", "verdict"]
+__all__ = ["against_force", "against_simulation", "force_response", "regimes", "verdict"]
 
 
 def against_simulation(
@@ -57,4 +64,48 @@ def against_force(model: bt.Hopping, depth: int, runs: int, seed: int) -> Chart:
         draws = {m.bias: m.sample(depth, runs, rng=rng) for m in pulled[3::6]}
         lost = [m.sf(np.inf, depth) for m in pulled]
         results[case] = [m.mean(depth) for m in pulled], lost, draws
-    return beyond.force_response(biases, results)
+    return force_response(biases, results)
+
+
+@styled
+def force_response(
+    biases: Floats, results: Mapping[Model, tuple[ArrayLike, ArrayLike, Mapping[float, bt.Events]]]
+) -> Chart:
+    """Against force: each model's mean, its share never recovered, and its draws by bias."""
+    figure = Figure(figsize=(WIDTH, 3.5))
+    means, shares = panels = figure.subplots(1, 2)
+    series, unit = [], bt.bias_from_force(1)
+    for (model, (mean, never, draws)), marker in zip(results.items(), "so^", strict=False):
+        name, colour = beyond.reach(model)
+        drawn_biases = np.array(list(draws))
+        drawn_mean = np.array([events.time.mean() for events in draws.values()])
+        drawn_never = [1 - events.recovered.mean() for events in draws.values()]
+        # A sample's mean is finite even where the true mean is not: show it only where both are.
+        true_mean = np.asarray(mean)[np.searchsorted(biases, drawn_biases)]
+        drawn_mean[~np.isfinite(true_mean)] = np.inf
+        curve = partial(_plot_finite, x=biases / unit, look="-", colour=colour)
+        symbols = partial(_plot_finite, x=drawn_biases / unit, look=marker, colour=colour)
+        series += [
+            Series("A", name, *curve(means, mean, label=name)),
+            Series("A", f"{name}, draws", *symbols(means, drawn_mean)),
+            Series("B", name, *curve(shares, never)),
+            Series("B", f"{name}, draws", *symbols(shares, drawn_never)),
+        ]
+    means.set(yscale="log", ylabel="Mean recovery time (s)")
+    shares.set(ylim=(-0.03, 1.03), ylabel="Share of backtracks")
+    for axes, letter, text in zip(panels, "AB", ("Mean", "Never recovered"), strict=True):
+        axes.axvline(0, color=GREY, lw=0.6, zorder=0)
+        axes.set(xlabel="Assisting force (pN)", xlim=biases[[0, -1]] / unit)
+        title(axes, letter, text)
+    figure.legend(loc="outside lower center", ncols=3)
+    return Chart(figure, tuple(series))
+
+
+def _plot_finite(
+    axes: Axes, y: ArrayLike, *, x: Floats, look: str, colour: str, label: str | None = None
+) -> tuple[Floats, Floats]:
+    """Draw the points at which `y` is finite, and return them."""
+    finite = np.isfinite(y)
+    points = x[finite], np.asarray(y)[finite]
+    axes.plot(*points, look, color=colour, mfc=PAPER, ms=4, label=label)
+    return points

@@ -7,9 +7,9 @@ from scipy.fft import dst
 from scipy.special import ive
 
 from btlib import Diffusion, Hopping, langevin
+from btlib.compat.plots.spectral import finite_lattices
 from btlib.evidence.approximations import cdf_gap, mean_gap, predicted_bias
 from btlib.plots.evidence import gap_curves, step_bias
-from btlib.plots.spectral import finite_lattices
 from btlib.plots.style import INK, Chart
 
 __all__ = ["euler_bias", "lattice_gaps", "spectral_convergence"]

@@ -19,7 +19,7 @@ def judge_claims(gillespie: Runs, averages: Runs, euler: Runs) -> Mapping[str, C
     """The paper's claims by name, each with its `value`, `limit`, `contrast` and `verdict`.
 
     The arguments are the simulations of its Figs. 4, 5 and 6: pairs of a model and the events that
-    it gave from one depth.
+    it gave from one depth. A few tests are the book's own, and have `by_the_paper` false.
     """
     return {
         "tail": _run(distribution.power_law_tail),
@@ -32,6 +32,7 @@ def judge_claims(gillespie: Runs, averages: Runs, euler: Runs) -> Mapping[str, C
         "golden": _run(mean.golden_ratio),
         "linear": _run(mean.linear_range),
         "route": _run(mean.way_out),
+        "abstract_mean": _run(lattice.lattice_is_hidden_in_the_mean),
         "abstract": _run(lattice.lattice_is_hidden),
         "limit": _run(lattice.continuum_limit),
         "means": _run(lattice.means_agree),

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from btlib import Hopping
+from btlib.arguments import Floats
 from btlib.evidence.approximations import cdf_gap
-from btlib.evidence.claims.paper import DEPTH, DIFFUSION, HOPPING, NC, TAU, Either, doubled
+from btlib.evidence.claims.paper import DEPTH, DIFFUSION, HOPPING, NC, TAU, Either
 from btlib.evidence.verdicts import ALIKE, MOST, OVERLAP, Claim, near
 
 TIMES = np.geomspace(1e-4, 100 * TAU, 1000)
@@ -34,15 +35,15 @@ def exponential_tail() -> Claim:
     """With cleavage, even the oldest backtracks end at the rate kc."""
 
     def late_rate(model: Hopping) -> float:
-        return float(model.hazard(1000 * TAU, DEPTH)) / model.kc
+        return float(model.hazard(1000 * TAU, DEPTH)) * TAU
 
     return Claim(
         title="Cleavage cuts the tail off",
-        measure=r"The rate at which backtracks still end after $1000\,\tau_c$, in units of $k_c$,",
+        measure=r"The rate at which backtracks still end after $1000\,\tau_c$, times $\tau_c$,",
         value=late_rate(HOPPING),
         limit=near(1),
-        case="if cleavage reaches only 20 nt",
-        contrast=late_rate(WITH_CUTOFF),
+        case="without cleavage",
+        contrast=late_rate(replace(HOPPING, kc=0)),
     )
 
 
@@ -80,17 +81,16 @@ def early_differences() -> Claim:
 
 def late_overlap() -> Claim:
     """From the time 1/kc on, the two densities are the same."""
-    late = TIMES[TIMES >= TAU]
 
-    def largest_gap(other: Either) -> float:
-        ratio = other.pdf(late, DEPTH) / HOPPING.pdf(late, DEPTH)
+    def largest_gap(times: Floats) -> float:
+        ratio = DIFFUSION.pdf(times, DEPTH) / HOPPING.pdf(times, DEPTH)
         return float(100 * np.abs(ratio - 1).max())
 
     return Claim(
         title="They overlap at long times",
         measure=r"The largest gap between the two densities, from $\tau_c$ to $100\,\tau_c$,",
-        value=largest_gap(DIFFUSION),
+        value=largest_gap(TIMES[TIMES >= TAU]),
         limit=OVERLAP,
-        case="with $D$ doubled",
-        contrast=largest_gap(doubled(DIFFUSION)),
+        case=r"before $\tau_c$",
+        contrast=largest_gap(TIMES[TIMES < TAU]),
     )

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from btlib import Diffusion, Hopping
-from btlib.evidence.approximations import cdf_gap, mean_gap
-from btlib.evidence.claims.paper import DEPTH, DIFFUSION, FASTEST_POL_II, HOPPING, NC, TAU
+from btlib.evidence.approximations import cdf_gap
+from btlib.evidence.claims.paper import DEPTH, FASTEST_POL_II, HOPPING, NC
 from btlib.evidence.definitions import printed
-from btlib.evidence.verdicts import AGREE, ALIKE, MANY, Claim, Limit
+from btlib.evidence.verdicts import AGREE, ALIKE, MANY, OVERLAP, Claim, Limit
 
 DEPTHS = np.arange(1, 101)
 THRESHOLD = r"$n_c \ge 1$"
@@ -19,29 +19,43 @@ def lattice_with(nc: float) -> Hopping:
     return Hopping(k=1, kc=4 / nc**2)
 
 
-def lattice_is_hidden() -> Claim:
-    """If k is far above kc, the two models give the same distribution from any depth.
+def largest_gap_in_mean(lattice: Hopping) -> float:
+    """How far the diffusion model's mean is from the lattice's at the worst depth, in per cent."""
+    ratio = Diffusion(lattice.k, lattice.kc).mean(DEPTHS) / lattice.mean(DEPTHS)
+    return float(100 * np.abs(ratio - 1).max())
 
-    The paper excepts short times, and does not say how short. They are taken to end at the mean
-    wait for the first hop.
-    """
 
-    def largest_gap(earliest: float) -> float:
-        t, depth = np.geomspace(earliest, 10 * TAU, 500), DEPTHS[:20, None]
-        return float(np.abs(HOPPING.cdf(t, depth) - DIFFUSION.cdf(t, depth)).max())
-
-    first_hop = 1 / (2 * HOPPING.k)
+def lattice_is_hidden_in_the_mean() -> Claim:
+    """If k is far above kc, the two models give the same mean from any depth."""
     return Claim(
-        title="Fast hopping hides the lattice",
+        title="Fast hopping hides the lattice in the mean",
+        measure=r"At $k = 100\,k_c$, the largest gap between the means, from any depth,",
+        value=largest_gap_in_mean(HOPPING),
+        limit=OVERLAP,
+        case="at $k = k_c$",
+        contrast=largest_gap_in_mean(EQUAL_RATES),
+    )
+
+
+def lattice_is_hidden() -> Claim:
+    """If k is far above kc, the two models give the same distribution from any depth."""
+
+    def largest_gap(shallowest: int, nc: float = NC) -> float:
+        return max(float(cdf_gap(depth, nc)) for depth in range(shallowest, 11))
+
+    by_depth = {f"depth{depth}": float(cdf_gap(depth, np.inf)) for depth in (1, 2, 5)}
+    return Claim(
+        title="Fast hopping hides the lattice in the distribution",
         measure=(
-            "The largest gap between the cumulative probabilities, from depths of 1 to 20 nt and "
-            "at times beyond the mean wait for one hop,"
+            r"At $k = 100\,k_c$, the largest gap between the cumulative probabilities, from depths "
+            "of 1 to 10 nt,"
         ),
-        value=largest_gap(earliest=first_hop),
+        value=largest_gap(shallowest=1),
         limit=ALIKE,
-        case="with the shortest times included",
-        contrast=largest_gap(earliest=first_hop / 1000),
-        facts={f"depth{depth}": float(cdf_gap(depth, np.inf)) for depth in (1, 2, 5)},
+        case="from 2 nt on",
+        contrast=largest_gap(shallowest=2),
+        facts={**by_depth, "equal": largest_gap(1, EQUAL_RATES.depth_c)},
+        condition=r"$k \gg k_c$",
     )
 
 
@@ -49,21 +63,21 @@ def continuum_limit() -> Claim:
     """Both forms of Eq. 36 approach the lattice's mean as n_c grows."""
     eq36 = printed("eq-36")
 
-    def gap(form: int, nc: float, stretch: float = 1) -> float:
+    def gap(form: int, nc: float) -> float:
         model = lattice_with(nc)
-        value = eq36.value(side=form, k=1, k_c=model.kc, n_0=1, x_0=1, x_c=stretch * nc)
+        value = eq36.value(side=form, k=1, k_c=model.kc, n_0=1, x_0=1, x_c=nc)
         return abs(value / float(model.mean(1)) - 1)
 
-    def shrinkage(form: int, stretch: float = 1) -> float:
-        return gap(form, 1e3, stretch) / gap(form, 1e4, stretch)
+    def shrinkage(nc: float) -> float:
+        return min(gap(form, nc) / gap(form, 10 * nc) for form in (1, 2))
 
     return Claim(
         title="The continuum limit",
-        measure="The factor by which the wider of the two gaps shrinks, as $n_c$ grows tenfold,",
-        value=min(shrinkage(form=1), shrinkage(form=2)),
+        measure="The factor by which both gaps at least shrink, as $n_c$ goes from 10³ to 10⁴,",
+        value=shrinkage(1e3),
         limit=Limit(low=5),  # between 1, for a gap that stays, and 10, for one of first order
-        case="with $x_c$ wrong by 1%",
-        contrast=shrinkage(form=2, stretch=1.01),
+        case="as it goes from 0.1 to 1",
+        contrast=shrinkage(0.1),
         facts={"first": 100 * gap(1, NC), "second": 100 * gap(2, NC)},
     )
 
@@ -71,24 +85,22 @@ def continuum_limit() -> Claim:
 def means_agree() -> Claim:
     """For any n_c of 1 or more, the two models give the same mean from every depth."""
 
-    def largest_gap(lattice: Hopping, D: float = 1) -> float:
-        ratio = Diffusion(D, lattice.kc).mean(DEPTHS) / lattice.mean(DEPTHS)
-        return float(100 * np.abs(ratio - 1).max())
+    def largest_gap(low: float, high: float) -> float:
+        return max(largest_gap_in_mean(lattice_with(nc)) for nc in np.geomspace(low, high, 51))
 
-    lattices = [lattice_with(nc) for nc in np.geomspace(1, 100, 21)]
-    for_any_nc = max(float(mean_gap(1, nc)) for nc in np.geomspace(0.1, 10, 101))
     return Claim(
-        title="The two means agree",
+        title="The two means agree from the threshold on",
         measure="The largest gap between the means, over depths and $n_c$ from 1 to 100,",
-        value=max(largest_gap(lattice) for lattice in lattices),
+        value=largest_gap(1, 100),
         limit=AGREE,
-        case="with $D$ doubled",
-        contrast=max(largest_gap(lattice, D=2) for lattice in lattices),
+        case="for $n_c$ from 0.1 to 1",
+        contrast=largest_gap(0.1, 1),
         facts={
-            "pol": largest_gap(FASTEST_POL_II),
-            "paper": largest_gap(HOPPING),
-            "anywhere": 100 * for_any_nc,
+            "pol": largest_gap_in_mean(FASTEST_POL_II),
+            "paper": largest_gap_in_mean(HOPPING),
+            "anywhere": largest_gap(0.1, 1),
         },
+        condition=THRESHOLD,
     )
 
 
@@ -109,6 +121,7 @@ def either_model_serves() -> Claim:
         contrast=error_in_rate(FASTEST_POL_II),
         facts={"from": good_from, "equal": error_in_rate(EQUAL_RATES)},
         condition=THRESHOLD,
+        by_the_paper=False,
     )
 
 

@@ -1,13 +1,12 @@
 """What the paper says of the mean recovery time."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
-from btlib import Diffusion, Hopping
-from btlib.evidence.claims.paper import DEPTH, DIFFUSION, HOPPING, NC, TAU, Either
+from btlib import Hopping
+from btlib.evidence.claims.paper import DEPTH, DIFFUSION, HOPPING, NC, TAU
 from btlib.evidence.definitions import printed
 from btlib.evidence.verdicts import AGREE, LINEAR, MOST, Claim, near
 
@@ -32,24 +31,24 @@ def saturation() -> Claim:
 def divergence() -> Claim:
     """As kc goes to zero, the mean grows as kc to the power -1/2, and so without bound."""
 
-    def slope(bias: float) -> float:
-        slow, slower = (Hopping(1, kc, bias).mean(DEPTH) for kc in (1e-12, 1e-13))
+    def slope(kc: float) -> float:
+        slow, slower = (Hopping(1, kc + added).mean(DEPTH) for added in (1e-12, 1e-13))
         return float(np.log10(slow / slower))
 
     return Claim(
         title="Without cleavage the mean is infinite",
-        measure="The slope of the mean against $k_c$ on log-log axes, as $k_c$ goes to zero,",
-        value=slope(bias=0),
+        measure="The log-log slope of the mean against an added $k_c$, as that goes to zero,",
+        value=slope(kc=0),
         limit=near(-0.5),
-        case="under an assisting force, which keeps the mean finite",
-        contrast=slope(bias=0.5),
+        case="for an enzyme that already cleaves at 0.01/s",
+        contrast=slope(kc=0.01),
     )
 
 
 def golden_ratio() -> Claim:
     """If k = kc, the mean from a depth of 1 nt is 1/kc over the golden ratio."""
 
-    def ratio(model: Either) -> float:
+    def ratio(model: Hopping) -> float:
         return model.tau_c / float(model.mean(1))
 
     return Claim(
@@ -57,8 +56,8 @@ def golden_ratio() -> Claim:
         measure=r"The ratio of $\tau_c$ to that mean",
         value=ratio(Hopping(k=1, kc=1)),
         limit=near((1 + 5**0.5) / 2),
-        case="in the diffusion model",
-        contrast=ratio(Diffusion(D=1, kc=1)),
+        case="at $k = 2k_c$",
+        contrast=ratio(Hopping(k=2, kc=1)),
     )
 
 
@@ -89,18 +88,18 @@ def linear_range() -> Claim:
 def way_out() -> Claim:
     """Shallow backtracks end mostly by diffusion, and deep ones mostly by cleavage."""
 
-    def smaller_share(model: Diffusion) -> float:
-        shallow_by_diffusion = 1 - float(model.p_cleavage(NC / 10))
-        deep_by_cleavage = float(model.p_cleavage(10 * NC))
+    def smaller_share(factor: float) -> float:
+        shallow_by_diffusion = 1 - float(DIFFUSION.p_cleavage(NC / factor))
+        deep_by_cleavage = float(DIFFUSION.p_cleavage(NC * factor))
         return 100 * min(shallow_by_diffusion, deep_by_cleavage)
 
     even_odds = brentq(lambda depth: float(DIFFUSION.p_cleavage(depth)) - 0.5, 1, NC)
     return Claim(
         title="Depth decides the way out",
         measure=r"The smaller of those two shares, from $x_c/10$ and from $10\,x_c$,",
-        value=smaller_share(DIFFUSION),
+        value=smaller_share(10),
         limit=MOST,
-        case="against a force of 12 pN",
-        contrast=smaller_share(replace(DIFFUSION, bias=-1)),
+        case=r"from $x_c/2$ and $2\,x_c$",
+        contrast=smaller_share(2),
         facts={"even": even_odds / NC},
     )

@@ -48,6 +48,7 @@ def gillespie_averages(runs: Runs) -> Claim:
         limit=AGREE,
         case="with $k$ doubled in the formula",
         contrast=max(gap_in_mean(doubled(model), events) for model, events in runs),
+        by_the_paper=False,  # It plots the two together, and leaves the verdict to the eye.
     )
 
 
@@ -96,4 +97,5 @@ def euler_bias() -> Claim:
             "shift": OVERSHOOT * np.sqrt(2 * DIFFUSION.D * DT),
             "runs": float(f"{runs_to_see_it:.1g}"),
         },
+        by_the_paper=False,
     )
