@@ -7,3 +7,6 @@ dependencies:
   - pip:
       - --requirement requirements.txt
       - --editable .
+      # Binder brings a Jupyter Notebook that needs an older JupyterLab than the pinned one.
+      # Named here, it moves to the release that fits.
+      - notebook>=7,<8

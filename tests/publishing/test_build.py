@@ -249,6 +249,17 @@ def test_notebooks_are_renewed_unless_the_reader_has_changed_them(book, tmp_path
     assert main(["notebooks", str(book.root / "book" / "in"), "--source", str(book.root)]) == 2
 
 
+def test_notebooks_come_from_a_checkout_that_cannot_be_written(book, tmp_path, monkeypatch):
+    cache = book.root / "_build" / ".btlib-cache"
+    cache.mkdir(parents=True, exist_ok=True)
+    before = digest(files_under(cache))
+    # Permissions do not bind root, who runs the tests in a container.
+    monkeypatch.setattr(os, "access", lambda path, *_, **__: not str(path).startswith(str(cache)))
+    assert main(["notebooks", str(tmp_path / "mine"), "--source", str(book.root)]) == 0
+    assert (tmp_path / "mine" / ".btlib-cache" / "runs").is_dir()
+    assert digest(files_under(cache)) == before
+
+
 def test_editing_prose_or_dropping_a_page_runs_nothing_and_leaves_nothing_stale(book, capsys):
     book.write(index=INDEX.replace("The rate", "Our rate"), maths=MATHS.replace("Maths", "Algebra"))
     assert book.build() == 0
@@ -282,7 +293,7 @@ def test_new_code_or_versions_run_the_notebooks_again(book, capsys):
     page = book.read("index.html")
     assert "https://github.com/owner/name/edit/main/book/index.md" in page
     assert "/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/index.ipynb" in page
-    assert "btlib[book] @ git+https://github.com/owner/name" in book.read("_sources/index.ipynb")
+    assert "btlib[notebook] @ git+https://github.com/owner/name" in book.read("_sources/index.ipynb")
 
 
 @pytest.mark.parametrize(
