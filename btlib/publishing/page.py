@@ -165,7 +165,11 @@ class Page:
     def widget(
         self, name: str, values: Mapping[str, object], height: int, plotly: bool = False
     ) -> None:
-        """Show book/widgets/`name` with these numbers, on a page at the top level of the book."""
+        """Show book/widgets/`name` with these numbers, on a page at the top level of the book.
+
+        Its script also gets the page's `parameters`.
+        """
+        values = {"parameters": self._settings, **values}
         markup, script = assemble(find_source() / "book/widgets" / name, values, plotly)
         if self._folder:
             self._offer(name, {"js": script.encode()})
@@ -173,7 +177,7 @@ class Page:
         document = html.escape(f"{head}{markup}<script>{script}</script>")
         frame = f'<iframe srcdoc="{document}" width="100%" height="{height}" frameborder="0">'
         # Jupyter drops frames and styles from a notebook that has not run, and so shows the hint.
-        hint = "Run all cells to see the moving picture."
+        hint = "Run all cells to see the interactive figure."
         frame += f'</iframe><style>.unrun {{display:none}}</style><i class="unrun">{hint}</i>'
         self._show(
             {"text/html": frame, "text/plain": hint},
