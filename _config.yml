@@ -60,11 +60,12 @@ sphinx:
       pygments_dark_style: github-dark
       logo: { text: Backtrack recovery by RNA polymerases }
     mathjax_path: mathjax/tex-chtml.js # btlib/publishing/assets.py puts it in the site
+    mathjax3_config:
+      options: { menuOptions: { settings: { inTabOrder: false } } } # or each formula is a Tab stop
     myst_heading_anchors: 3
+    myst_ref_domains: [std] # a figure may share its name with the function that draws it
     nb_merge_streams: true
     nb_render_markdown_format: myst
-    nb_code_prompt_show: Show code
-    nb_code_prompt_hide: Hide code
     bibtex_reference_style: btlib
     bibtex_default_style: plain
     bibtex_cite_id: "cite-{key}"

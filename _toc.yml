@@ -13,6 +13,7 @@ parts:
       - file: discussion
       - file: appendix-a
       - file: appendix-b
+      - file: figures
       - file: symbols
       - file: references
   - caption: The evidence

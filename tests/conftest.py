@@ -15,11 +15,11 @@ providers._get_local_constants = lambda: providers._local_constants
 # last, and the second worker should have other work while the first builds the site.
 LONGEST_FIRST = [
     "tests/publishing/test_book.py",
+    "tests/publishing/test_browser.py",
     "tests/evidence/test_checking.py",
     "tests/compat/test_notebooks.py",
     "tests/fitting/traces/test_fit_traces.py",
     "tests/publishing/test_build.py",
-    "tests/publishing/test_browser.py",
 ]
 
 

@@ -1,6 +1,6 @@
 // The recovery time in both models, with a force and a cut-off, for the explorer's page.
 // The chapter on force derives the Laplace transform and the sampler. This is a second copy of
-// btlib's formulas, and tests/publishing/test_explorer_numerics.py holds it against the first.
+// btlib's formulas, and tests/publishing/test_explorer.py holds it against the first.
 const recovery = (() => {
   // Complex numbers, with functions that stay accurate for small arguments.
   const complex = (re, im = 0) => ({ re, im });

@@ -89,7 +89,8 @@ function start({ paths, bins, cleaved, edges, curve, label }) {
     for (const runs of range(0, Math.floor(most / step) + 1).map((i) => i * step)) {
       svg += line([left - 4, y(runs), left, y(runs)], "currentColor", 0.8) + text(left - 7, y(runs) + 5, runs, "end");
     }
-    const key = `<tspan fill="${WALK}">■ by hops</tspan>&emsp;<tspan fill="${CUT}">■ by cleavage</tspan>&emsp;— ${label}`;
+    const space = width < 400 ? " " : "&emsp;", by = width < 400 ? "" : "by "; // to fit a small phone
+    const key = [`<tspan fill="${WALK}">■ ${by}hops</tspan>`, `<tspan fill="${CUT}">■ ${by}cleavage</tspan>`, `— ${label}`].join(space);
     histogram.innerHTML = svg + text(left - 7, 14, "Runs", "end") + text(width - 12, 14, key, "end")
       + text((left + width) / 2, floor + 38, "Recovery time (s)");
   }

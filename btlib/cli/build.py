@@ -1,7 +1,6 @@
 """`btlib build`: Jupyter Book, with the paper's parameters or the reader's."""
 
 import argparse
-import re
 import signal
 import sys
 import tempfile
@@ -71,8 +70,6 @@ def with_book_tools(
 def run(args: argparse.Namespace) -> None:
     """Build, and say where the site is."""
     parameters = read_parameters(args.params, args.set)
-    if not re.fullmatch(r"(https://git(hub|lab)\.com(/[\w.-]+){2}/?)?", args.repository):
-        raise ValueError(f"repository must be a GitHub or GitLab URL, got {args.repository!r}")
 
     from btlib.publishing.output import check_destination
     from btlib.publishing.sources import WORK, Book, find_source

@@ -1,7 +1,10 @@
 """What the site takes from installed packages, so that it needs no network: fonts and MathJax."""
 
+import io
 from importlib.metadata import distribution
 from pathlib import Path
+
+from fontTools.ttLib import TTFont
 
 # The package has 24 MB, mostly the same program bundled in other ways. `_config.yml` names the
 # first of these files, and it loads the others on demand.
@@ -18,6 +21,12 @@ MATHJAX_PARTS = (
     *(f"sre/mathmaps/{rules}.json" for rules in ("base", "en", "nemeth")),
 )
 
+# What the theme installs and no page loads: aids to debugging, other languages, and second copies
+# of its icons' fonts.
+UNUSED = ("**/*.map", "locales/*/*/*", "vendor/fontawesome/webfonts/*.ttf")
+# This script has 1.5 MB, and draws the icons that the theme's style sheet also has as a font.
+ICON_SCRIPT = "_static/scripts/fontawesome.js"
+
 
 def assets() -> dict[str, bytes]:
     """The files, by their paths in the site."""
@@ -25,9 +34,27 @@ def assets() -> dict[str, bytes]:
     fonts = _installed("matplotlib", "matplotlib/mpl-data/fonts/ttf")
     mathjax = _installed("sphinx-mathjax-offline", "sphinx-mathjax-offline/static/mathjax")
     return {
-        **_copies(fonts, ("STIXGeneral*.ttf", "LICENSE_STIX"), "_static/fonts"),
+        ".nojekyll": b"",  # or GitHub Pages drops the folders whose names start with _
+        ICON_SCRIPT: b"",
+        **{f"_static/fonts/{file.stem}.woff": _woff(file) for file in fonts.glob("STIXGeneral*")},
+        **_copies(fonts, ("LICENSE_STIX",), "_static/fonts"),
         **_copies(mathjax, MATHJAX_PARTS, "_static/mathjax"),
     }
+
+
+def drop_unused(site: Path) -> None:
+    """Delete what only adds to the size of a new site."""
+    for pattern in UNUSED:
+        for file in list((site / "_static").glob(pattern)):
+            file.unlink()
+
+
+def _woff(file: Path) -> bytes:
+    """The same font, compressed to half its size."""
+    with TTFont(file, recalcBBoxes=False, recalcTimestamp=False) as font:
+        font.flavor, buffer = "woff", io.BytesIO()
+        font.save(buffer)
+    return buffer.getvalue()
 
 
 def _installed(package: str, folder: str) -> Path:

@@ -18,6 +18,7 @@ import nbformat
 import btlib
 from btlib.evidence.location import SOURCE_VARIABLE
 from btlib.evidence.pages import fingerprint
+from btlib.publishing.catalogue import figures_page
 from btlib.publishing.execute import read_notebook, run_notebook
 from btlib.publishing.kernel import preload
 from btlib.publishing.markup import fill, literal, pipe_table
@@ -58,10 +59,14 @@ def run_pages(book: Book) -> list[Result]:
     for run in runs:
         _load(run.page, run.entry)
         _forget_older(run.entry)
-    for page in results:
-        if page.name == "guide/versions":
-            cell = page.notebook.cells[0]
-            cell.source = fill(cell.source, _colophon(book, [run.page for run in runs]))
+    notebooks = {page.name: page.notebook for page in results}
+    about_the_others = {
+        "guide/versions": lambda: _colophon(book, [run.page for run in runs]),
+        "figures": lambda: figures_page(book, notebooks),
+    }
+    for name in about_the_others.keys() & notebooks.keys():
+        cell, parts = notebooks[name].cells[0], about_the_others[name]()
+        cell.source = fill(cell.source, {key: (text, text) for key, text in parts.items()})
     return results
 
 
@@ -151,8 +156,8 @@ def _forget_older(entry: Path) -> None:
         shutil.rmtree(old)
 
 
-def _colophon(book: Book, ran: list[Result]) -> dict[str, tuple[str, str]]:
-    """The tables of the page "About this build", as values for `fill`."""
+def _colophon(book: Book, ran: list[Result]) -> dict[str, str]:
+    """The tables of the page "About this build"."""
     parameters = []
     for name, value in book.parameters.published().items():
         text = str(value) or "none"
@@ -162,9 +167,8 @@ def _colophon(book: Book, ran: list[Result]) -> dict[str, tuple[str, str]]:
     versions = [["Python", platform.python_version()], ["btlib", btlib.__version__]]
     versions += [[tool, version(tool)] for tool in TOOLS]
     times = [[f"{{doc}}`/{page.name}`", f"{page.seconds:.1f}"] for page in ran]
-    tables = {
+    return {
         "parameters": pipe_table([["Parameter", "Value"], *parameters]),
         "versions": pipe_table([["Package", "Version"], *versions]),
         "times": pipe_table([["Page", "Seconds"], *times]),
     }
-    return {name: (table, table) for name, table in tables.items()}

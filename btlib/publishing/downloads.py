@@ -10,11 +10,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import import_module
 
 import numpy as np
+from PIL import Image
 
 from btlib.plots.plotted import Labels, labels
 from btlib.plots.style import Chart
 from btlib.publishing.markup import EXPONENT, LOWER, plain
 
+THUMBNAIL_PIXELS = 480, 320  # twice the size at which a card shows it
 Rows = Sequence[Sequence[object]]
 _SYMBOLS = {"−": "-", "×": r"\times", "∞": r"\infty", "≤": r"\le", "≥": r"\ge", "≈": r"\approx"}
 _SYMBOLS |= {"✓": r"\checkmark", "\\": r"\backslash", "~": r"\sim", "^": r"\wedge"}
@@ -30,6 +32,31 @@ def image(chart: Chart, kind: str) -> bytes:
     chart.save(buffer, kind)
     chart.figure.set_layout_engine("none")  # the layout is half the cost, and one serves all kinds
     return buffer.getvalue()
+
+
+def png(chart: Chart) -> bytes:
+    """The chart in 256 colours, which are plenty for a plot and take a third of the room."""
+    picture, buffer = Image.open(io.BytesIO(image(chart, "png"))), io.BytesIO()
+    fewer = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    fewer.save(buffer, "png", dpi=picture.info["dpi"])
+    return buffer.getvalue()
+
+
+def thumbnail(full_size: bytes) -> bytes:
+    """A small WebP of the same picture."""
+    picture, buffer = Image.open(io.BytesIO(full_size)).convert("RGB"), io.BytesIO()
+    picture.thumbnail(THUMBNAIL_PIXELS)
+    picture.save(buffer, "webp")
+    return buffer.getvalue()
+
+
+def compact_svg(svg: bytes) -> bytes:
+    """matplotlib's SVG without its indentation, and with positions to a hundredth of a point."""
+
+    def shortened(positions: re.Match[bytes]) -> bytes:
+        return re.sub(rb"(\.\d\d)\d+", rb"\1", re.sub(rb"\s*([MLQCz])\s*", rb"\1", positions[0]))
+
+    return re.sub(rb">\s+<", b"><", re.sub(rb' [dxy]="[^"]*"', shortened, svg))
 
 
 def plotted_numbers(chart: Chart, parameters: Mapping[str, object]) -> bytes:

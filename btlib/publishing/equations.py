@@ -73,7 +73,8 @@ def mark_equations(app: Sphinx, doctree: nodes.document, page: str) -> None:
             wrapper["classes"].append("two-forms")
         if shown := block.get("number"):
             block["number"] = None  # shown outside the formula, which may have to scroll
-            side = f'<a class="number" href="#{(wrapper["ids"] or block["ids"])[0]}">({shown})</a>'
+            own_anchor = (wrapper["ids"] or block["ids"])[0]
+            side = f'<a class="number" href="#{own_anchor}" tabindex="-1">({shown})</a>'
             if app.config.equation_checks:  # a draft may lack the page of checks
                 side += _mark(app, page, block["label"], shown, latex)
             wrapper += nodes.raw("", f'<span class="equation-side">{side}</span>', format="html")

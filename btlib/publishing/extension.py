@@ -17,11 +17,10 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 from btlib.publishing.markup import EXPONENT, LOWER
 from btlib.publishing.pictures import offer_forms
+from btlib.publishing.repository import mend_button
 from btlib.publishing.sources import up_to_root
 
 UNIT_GAP = re.compile(r"(?:^|(?<=\d)) (?=(?:s|ms|nt|nm|pN|kHz)\b)|(?<=Eq\.)\s$")
-# Search quotes from a page by fetching it, which a browser forbids for a site opened from disk.
-SEARCH_FROM_DISK = 'DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = location.protocol !== "file:";'
 
 
 @dataclass
@@ -71,13 +70,16 @@ def fold_solutions(_: Sphinx, doctree: nodes.document) -> None:
         if section[0].astext() == "Solution":
             after = [part for part in section if "notebook" in part["classes"]]  # the page's link
             inside = [part for part in section[1:] if part not in after]
-            tags = '<details class="solution"><summary>Solution</summary>', "</details>"
+            name = html.escape(f"Solution to {section.parent[0].astext()}")
+            summary = f'<summary aria-label="{name}">Solution</summary>'
+            tags = f'<details class="solution">{summary}', "</details>"
             start, end = (nodes.raw("", tag, format="html") for tag in tags)
             section.replace_self([nodes.container("", start, *inside, end), *after])
 
 
 def set_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
     """Point the theme's buttons at the sources and at Binder's notebooks, and offer the PDF."""
+    book = app.config.btlib_book
     if page.startswith("code/"):  # a module's listing, such as code/btlib-plots-means
         source = page.removeprefix("code/").replace("-", "/") + ".py"
     else:
@@ -87,17 +89,40 @@ def set_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any
         for button in group.get("buttons", [group]):
             if button.get("url", "").startswith("http"):
                 button["url"] = re.sub(rf"book/{re.escape(page)}\.\w+$", target, button["url"])
-        if app.config.btlib_book.pdf and group.get("label") == "download-buttons":
+            mend_button(
+                button, book.repository, app.config.html_theme_options["use_edit_page_button"]
+            )
+        if book.pdf and group.get("label") == "download-buttons":
             look = {"text": "Whole book", "tooltip": "The book as one PDF", "icon": "fas fa-book"}
             link = {"type": "link", "url": context["pathto"]("book.pdf", True), "label": "book"}
             group["buttons"].append(look | link)
+
+
+def name_folds(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """MyST-NB gives every fold the same label, which hides its own words from a screen reader."""
+    if "body" in context:
+        context["body"] = context["body"].replace(' aria-label="Toggle hidden content"', "")
+
+
+def describe_page(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """The tags that Zotero reads. They name this book and its authors, and never the paper's."""
+    if page not in app.config.btlib_book.pages:
+        return
+    tags = {
+        "citation_title": app.env.titles[page].astext(),
+        "citation_inbook_title": f"{app.config.html_title}: an executable companion to the paper",
+        "citation_author": app.config.author,
+        "citation_language": app.config.language,
+    }
+    for name, content in tags.items():
+        tag = f'<meta name="{name}" content="{html.escape(content)}">\n'
+        context["metatags"] = context.get("metatags", "") + tag
 
 
 def setup(app: Sphinx) -> None:
     """Register the extension."""
     for part in ("pipeline", "equations"):
         app.setup_extension(f"btlib.publishing.{part}")
-    app.add_js_file(None, body=SEARCH_FROM_DISK)
     register_plugin("sphinxcontrib.bibtex.style.referencing", "btlib", Citations)
     # Unregistered, it is looked up among all installed packages for every citation.
     pybtex.plugin.register_plugin("pybtex.backends", "plaintext", Plaintext, force=True)
@@ -106,4 +131,6 @@ def setup(app: Sphinx) -> None:
     app.connect("doctree-read", set_prose)
     app.connect("doctree-read", fold_solutions, priority=400)  # before the contents are listed
     app.connect("doctree-resolved", offer_forms)
+    app.connect("html-page-context", name_folds)
+    app.connect("html-page-context", describe_page)
     app.connect("html-page-context", set_buttons, priority=900)

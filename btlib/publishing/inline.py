@@ -43,7 +43,7 @@ def pixels(figure: Figure) -> int:
 def show(figure: Figure, alt: str, metadata: Mapping[str, Any]) -> bytes:
     """Show `figure` with its alt text, in the place where it already stands, and return its PNG."""
     earlier = _shown.get(figure)
-    png = earlier.png if earlier and not figure.stale else downloads.image(Chart(figure), "png")
+    png = earlier.png if earlier and not figure.stale else downloads.png(Chart(figure))
     in_place = {"transient": {"display_id": earlier.display_id}, "update": True} if earlier else {}
     _publish(figure, png, alt, metadata, **in_place)
     if figure.canvas.manager:  # pyplot made it, and would show it again when the cell ends
@@ -54,7 +54,7 @@ def show(figure: Figure, alt: str, metadata: Mapping[str, Any]) -> bytes:
 
 
 def _show_for_now(figure: Figure) -> None:
-    shown = _shown[figure] = _Shown(uuid4().hex, downloads.image(Chart(figure), "png"))
+    shown = _shown[figure] = _Shown(uuid4().hex, downloads.png(Chart(figure)))
     figure.stale = False  # matplotlib sets it again at any change
     _publish(figure, shown.png, repr(figure), {}, transient={"display_id": shown.display_id})
 

@@ -24,6 +24,7 @@ _MYST = re.compile(
             r"^\{\.downloads\}\n[^\n]*",  # a row of links to the site's files
             r"^\{[.#][^\n]*\}\n",  # a block's attributes
             r"^% [^\n]*\n",  # a comment
+            r'<a href="[\w./-]+\.html[^>]*>(?P<site_link>[^<]*)</a>',  # which only the site has
             r"^(?P<term>\S[^\n]*)\n+: ",  # in a list of definitions
             r"\{(?P<role>[\w:-]+)\}`(?P<content>[^`]+)`",
             r"(?P<kept>`[^`]+`|\$\$.*?\$\$|\$.*?\$)",  # code and maths
@@ -98,6 +99,8 @@ def plain(myst: str, references: References | None = None) -> str:
             return indent(_directive(match, book), match["indent"])
         if match["role"]:
             return _role(match["role"], match["content"], book)
+        if match["site_link"]:
+            return f"**{match['site_link']}**"
         if match["term"]:
             return f"**{plain(match['term'], book)}**  \n"
         if match["text"] is not None and ":" not in (url := match["url"] or ""):

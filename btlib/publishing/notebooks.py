@@ -67,8 +67,10 @@ def site_form(notebook: NotebookNode) -> list[NotebookNode]:
         if tags == FOLD and cells and _is_silent_fold(cells[-1]):
             cells[-1].source += "\n\n" + cell.source  # one fold, not a stack of them
         else:
-            cells.append(new_code_cell(cell.source, metadata={"tags": tags}))
+            cells.append(new_code_cell(cell.source, metadata={"tags": tags, **_fold_name(cell)}))
         for output in cell.outputs:
+            if exhibit := for_site(output).get("exhibit"):
+                cells.insert(_drawing_cell(cells), _target(code_anchor(exhibit["name"])))
             if myst := for_site(output).get("myst"):
                 cells.append(new_markdown_cell(myst))
             elif not for_site(output):
@@ -76,6 +78,30 @@ def site_form(notebook: NotebookNode) -> list[NotebookNode]:
                     cells.append(new_code_cell(metadata={"tags": ["remove-input"]}))
                 cells[-1].outputs.append(output)
     return cells
+
+
+def code_anchor(name: str) -> str:
+    """The target of the cell that makes a figure or a table."""
+    return f"{name}-code"
+
+
+def _target(label: str) -> NotebookNode:
+    cell: NotebookNode = new_markdown_cell(f"({label})=")
+    return cell
+
+
+def _drawing_cell(cells: list[NotebookNode]) -> int:
+    """The last cell, unless it only captions what the visible cell above it has made."""
+    above = len(cells) - 2
+    return above if above >= 0 and "show-input" in cells[above].metadata.get("tags", ()) else -1
+
+
+def _fold_name(cell: NotebookNode) -> dict[str, Any]:
+    """Name a fold after the comment that opens its code."""
+    comment = re.match(r"# (\w)(.*?)(?:[:;,.](?: (?!\d)|$)|$)", cell.source, re.M)
+    about = f": {comment[1].lower()}{comment[2]}" if comment else ""
+    words = {f"code_prompt_{way}": f"{way.title()} code{about}" for way in ("show", "hide")}
+    return {"mystnb": words}
 
 
 def _is_silent_fold(cell: NotebookNode) -> bool:

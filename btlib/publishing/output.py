@@ -59,6 +59,8 @@ def _written(site: Path) -> set[str]:
 
 def _keep(old: Path, new: Path) -> None:
     """Carry one of the user's files, links or folders over to the new site."""
+    if old.name == ".nojekyll" and new.exists():  # only its presence counts
+        new.unlink()
     if new.exists() and not (_is_folder(old) and new.is_dir()):
         raise ValueError(OCCUPIED.format(old))
     if _is_folder(old):

@@ -117,21 +117,24 @@ class Page:
         elif chart.series:
             chart = with_all_marks(chart)
         quoted = {n: v for n, v in self._numbers.items() if f"{{{{ {n} }}}}" in caption}
+        exhibit = self._exhibit(name, caption)
         caption = self._caption(name, caption)
         alt = " ".join(self._filled(alt).split())
         width = inline.pixels(chart.figure)
         png = inline.show(chart.figure, alt, self._for_site(myst=""))
         links = ""
         if self._folder:
-            links = self._offer_chart(chart, name, png, quoted)
+            exhibit["files"] = self._write_chart(chart, name, png, quoted)
+            links = self._links(name, exhibit["files"])
             if code and code.__module__ != "__main__":  # or else it is in a cell above the figure
                 links += f" {self.link_to_code(code, 'Code')}"
+                exhibit["code"] = _listing_anchor(code)
         myst = (
             f"``````{{figure}} /figures/{name}.svg\n:name: {name}\n:width: {width}px\n"
             f":class: has-forms\n:alt: {json.dumps(alt, ensure_ascii=False)}\n\n{caption}\n\n"
             f"{{.downloads}}\n{links}\n``````"
         )
-        self._show({"text/markdown": plain(caption)}, myst=myst)
+        self._show({"text/markdown": plain(caption)}, myst=myst, exhibit=exhibit)
 
     def table(
         self,
@@ -148,7 +151,7 @@ class Page:
 
         The CSV holds the same rows with numbers in full, or `data` (header first) if given.
         """
-        given = [header, *rows]
+        given, exhibit = [header, *rows], self._exhibit(name, caption)
         caption = self._caption(name, caption)
         cells = [[" ".join(typeset(cell, digits).split()) for cell in row] for row in given]
         items = "\n".join("* - " + "\n  - ".join(row) for row in cells)
@@ -159,8 +162,10 @@ class Page:
         if self._folder and download:
             latex = [[_as_latex(cell, digits) for cell in row] for row in given]
             files = {"csv": downloads.table_csv(data or given), "tex": downloads.table_latex(latex)}
-            myst += f"{{.downloads}}\n{self._offer(name, files)}"
-        self._show({"text/markdown": plain(f"{caption}\n\n{pipe_table(cells)}")}, myst=myst)
+            exhibit["files"] = self._write(name, files)
+            myst += f"{{.downloads}}\n{self._links(name, exhibit['files'])}"
+        shown = plain(f"{caption}\n\n{pipe_table(cells)}")
+        self._show({"text/markdown": shown}, myst=myst, exhibit=exhibit)
 
     def widget(
         self, name: str, values: Mapping[str, object], height: int, plotly: bool = False
@@ -172,7 +177,7 @@ class Page:
         values = {"parameters": self._settings, **values}
         markup, script = assemble(find_source() / "book/widgets" / name, values, plotly)
         if self._folder:
-            self._offer(name, {"js": script.encode()})
+            self._write(name, {"js": script.encode()})
         head = "<meta charset='utf-8'><body style='font-family:serif;background:white'>"
         document = html.escape(f"{head}{markup}<script>{script}</script>")
         frame = f'<iframe srcdoc="{document}" width="100%" height="{height}" frameborder="0">'
@@ -189,7 +194,7 @@ class Page:
         module, name = function.__module__, function.__name__
         if self._folder:
             self._show({}, code=(module, name, inspect.getsourcelines(function)[1]))
-        return f"[{text}](#{module}.{name}.code)"
+        return f"[{text}](#{_listing_anchor(function)})"
 
     def checks(self, results: Iterable[Any]) -> None:
         """Hand the LaTeX that was checked, and its error, to the marks beside the equations."""
@@ -212,27 +217,39 @@ class Page:
         if not re.fullmatch(r"[a-z][a-z0-9-]*", name):
             raise ValueError(f"name must be lower-case letters, digits and hyphens, got {name!r}")
         caption = " ".join(self._filled(caption).split())
-        if numbered := re.fullmatch(r"fig(\d+)", name):
-            return f"**Figure {numbered[1]}.** {caption}"
-        return f"**Table I.** {caption}" if name == "table1" else caption
+        return f"**{_number(name)}.** {caption}" if _number(name) else caption
 
-    def _offer_chart(self, chart: Chart, name: str, png: bytes, quoted: Mapping[str, float]) -> str:
-        """Write a chart's downloads and its other forms, and return the links to the downloads."""
+    def _exhibit(self, name: str, caption: str) -> dict[str, Any]:
+        """The entry in the catalogue, titled by the caption's bold lead or first sentence."""
+        text = " ".join(self._filled(caption).split())
+        lead = re.match(r"\*\*(.+?)[.,:]?\*\*|(.*?)(?:\. |\.?$)", text)
+        title = (lead[1] or lead[2]) if lead else ""
+        return {"name": name, "number": _number(name), "title": title, "files": [], "code": ""}
+
+    def _write_chart(
+        self, chart: Chart, name: str, png: bytes, quoted: Mapping[str, float]
+    ) -> list[str]:
+        """Write a chart's downloads and its other forms, and return the kinds of download."""
         files = {kind: downloads.image(chart, kind) for kind in ("svg", "pdf")} | {"png": png}
         if chart.series:
             files["csv"] = downloads.plotted_numbers(chart, self._settings)
             files["json"] = downloads.provenance(chart, quoted, self.parameters.published())
-        for form, svg in other_forms(chart, files["svg"]).items():
-            Path(str(self._folder), f"{name}.{form}.svg").write_bytes(svg)
-        return self._offer(name, files)
+        forms = {f"{form}.svg": svg for form, svg in other_forms(chart, files["svg"]).items()}
+        self._write(name, forms | {"small.webp": downloads.thumbnail(png)})
+        return self._write(name, files)
 
-    def _offer(self, name: str, files: Mapping[str, bytes]) -> str:
-        """Write the downloads, and return the links to them."""
-        links = []
+    def _write(self, name: str, files: Mapping[str, bytes]) -> list[str]:
         for kind, content in files.items():
-            Path(str(self._folder), f"{name}.{kind}").write_bytes(content)
-            label = "LaTeX" if kind == "tex" else kind.upper()
-            links.append(f"{{site-file}}`{label} <figures/{name}.{kind}>`")
+            smaller = downloads.compact_svg(content) if kind.endswith("svg") else content
+            Path(str(self._folder), f"{name}.{kind}").write_bytes(smaller)
+        return list(files)
+
+    def _links(self, name: str, kinds: Iterable[str]) -> str:
+        """The links to a figure's or a table's downloads, and to the explorer."""
+        labels = {kind: "LaTeX" if kind == "tex" else kind.upper() for kind in kinds}
+        links = [
+            f"{{site-file}}`{label} <figures/{name}.{kind}>`" for kind, label in labels.items()
+        ]
         if name in EXPLORED:
             state = {key: getattr(self.parameters, key) for key in ("k", "kc", "depth")}
             query = html.escape(urlencode(state | {"model": EXPLORED[name]}))
@@ -245,6 +262,17 @@ class Page:
     def _for_site(self, **entries: object) -> dict[str, object]:
         """An output's metadata: only a build reads it."""
         return {"btlib": entries} if self._folder else {}
+
+
+def _number(name: str) -> str:
+    """What the paper calls a figure or a table, if it is the paper's."""
+    if numbered := re.fullmatch(r"fig(\d+)", name):
+        return f"Figure {numbered[1]}"
+    return "Table I" if name == "table1" else ""
+
+
+def _listing_anchor(function: Callable[..., Any]) -> str:
+    return f"{function.__module__}.{function.__name__}.code"
 
 
 def _as_latex(cell: object, digits: int) -> str:

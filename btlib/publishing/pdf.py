@@ -1,5 +1,6 @@
 """Print the one-page form of the book with the system's Chromium."""
 
+import io
 import os
 import shutil
 from collections.abc import Iterator
@@ -7,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import Browser, Error, Page, ViewportSize, sync_playwright
+from pypdf import PdfReader
 
 from btlib import __version__
 from btlib.publishing.sources import BuildError
@@ -34,6 +36,11 @@ FOR_PAPER = """(front) => {
         if (link.protocol === "file:" && !inside) link.removeAttribute("href");
     }
     return document.querySelector("#title-page img").decode();
+}"""
+NUMBER_CONTENTS = """(pages) => {
+    for (const link of document.querySelectorAll("#jb-print-docs-body a[href]")) {
+        link.dataset.page = pages[link.hash.slice(1)];
+    }
 }"""
 
 
@@ -64,7 +71,7 @@ def load(page: Page, url: str) -> None:
 
 
 def print_pdf(html: Path) -> bytes:
-    """`html` on A4, with a title page, page numbers and bookmarks."""
+    """`html` on A4, with a title page, numbered contents and bookmarks."""
     front = FRONT.read_text(encoding="utf-8").replace("<!-- version -->", __version__)
     try:
         with open_browser() as browser:
@@ -72,15 +79,30 @@ def print_pdf(html: Path) -> bytes:
             page.emulate_media(media="print")
             load(page, html.resolve().as_uri())
             page.evaluate(FOR_PAPER, front)
-            return page.pdf(
-                format="A4",
-                margin={"top": "18mm", "bottom": "20mm", "left": "18mm", "right": "18mm"},
-                print_background=True,
-                display_header_footer=True,
-                header_template="<span></span>",
-                footer_template=FOOTER,
-                outline=True,
-                tagged=True,
-            )
+            # Only a printed copy tells on which page a chapter starts. The numbers move nothing.
+            page.evaluate(NUMBER_CONTENTS, _pages_of_targets(_print(page)))
+            return _print(page)
     except Error as error:
         raise BuildError(f"Chromium could not print the book: {error.message}") from None
+
+
+def _print(page: Page) -> bytes:
+    return page.pdf(
+        format="A4",
+        margin={"top": "18mm", "bottom": "20mm", "left": "18mm", "right": "18mm"},
+        print_background=True,
+        display_header_footer=True,
+        header_template="<span></span>",
+        footer_template=FOOTER,
+        outline=True,
+        tagged=True,
+    )
+
+
+def _pages_of_targets(pdf: bytes) -> dict[str, int]:
+    """The number of the page on which each link's target lies, by its anchor."""
+    reader = PdfReader(io.BytesIO(pdf))
+    targets = reader.named_destinations.items()
+    return {
+        name.lstrip("/"): 1 + (reader.get_destination_page_number(to) or 0) for name, to in targets
+    }

@@ -17,10 +17,12 @@ from sphinx.util.console import strip_colors
 from sphinx.util.logging import WarningStreamHandler
 
 from btlib.publishing import invocation, output
+from btlib.publishing.assets import drop_unused
 from btlib.publishing.cache import run_pages
 from btlib.publishing.notebooks import handed_over
+from btlib.publishing.repository import theme_options
 from btlib.publishing.sources import WORK, Book, BuildError, digest, find_source, mirror
-from btlib.publishing.staging import Files, stage, theme_options
+from btlib.publishing.staging import Files, banner, stage
 
 
 class Pipeline:
@@ -70,7 +72,8 @@ class Pipeline:
         config.btlib_book = book
         config.external_toc_path = "_toc.yml"
         config.nitpicky = True
-        config.html_theme_options |= theme_options(book)
+        config.html_theme_options |= banner(book)
+        config.html_theme_options |= theme_options(book.repository, config.html_theme_options)
         static = desk / "book" / "_static"  # Jupyter Book looks for it beside _config.yml only
         config.html_static_path = [static.name]
         for kind in ("css", "js"):
@@ -107,6 +110,7 @@ class Pipeline:
                 self.stamp.touch()
             if app.builder.format == "html":
                 mirror(self.added, self.desk / "new")
+                drop_unused(self.desk / "new")
                 output.publish(self.desk / "new", self.site, self.spare)
 
     @contextmanager

@@ -47,19 +47,26 @@ class References:
         return f"[{text}]({up_to_root(self.page)}{place})" if place else text
 
     def cite(self, key: str, form: str) -> str:
+        """`short_name`, as a link to the references."""
+        return self.link(self.short_name(key, form), "/references.md")
+
+    def short_name(self, key: str, form: str) -> str:
         """A work by its authors and year, in a `form` such as "{} ({})"."""
         work = self.works.get(key) or Entry("misc")  # Sphinx names a key that is unknown
         people = work.persons.get("author", ())
         names = [" ".join(person.prelast_names + person.last_names) for person in people]
         many = len(names) > 2 or "others" in names
         authors = f"{names[0]} et al." if many else " and ".join(names)
-        text = form.format(authors, work.fields.get("year", ""))
-        return self.link(text.replace("{", "").replace("}", ""), "/references.md")
+        return form.format(authors, work.fields.get("year", "")).replace("{", "").replace("}", "")
+
+    def formatted(self) -> dict[str, str]:
+        """Each work in full, by its key."""
+        entries = Style().format_entries(self.works.values())
+        return {entry.key: entry.text.render_as("text") for entry in entries}
 
     def bibliography(self) -> str:
         """The list of every work."""
-        entries = Style().format_entries(self.works.values())
-        return "\n".join(f"- {entry.text.render_as('text')}" for entry in entries)
+        return "\n".join(f"- {text}" for text in self.formatted().values())
 
 
 def read_index(folder: Path) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 from btlib.arguments import count
 from btlib.evidence.location import BUNDLED, PACKAGE, page_files, page_name
 from btlib.evidence.location import find_source as find_source
+from btlib.publishing import repository
 from btlib.publishing.parameters import Parameters
 
 WORK = ".btlib-cache"
@@ -48,7 +49,7 @@ class Book:
 
         settings = _read_yaml(self.config or self.source / "_config.yml")
         configured = (settings.get("repository") or {}).get("url") or ""
-        self.repository = (self.repository or configured).rstrip("/").removesuffix(".git")
+        self.repository = repository.checked(self.repository or configured)
         self.toc = self._draft() if self.only else _read_yaml(self.source / "_toc.yml")
         self.pages = {name: self.source / "book" / f"{name}.md" for name in _listed(self.toc)}
         self.jobs = count("jobs", usable_cores() if self.jobs is None else self.jobs, 1, MOST_JOBS)

@@ -13,6 +13,7 @@ from nbformat.v4 import new_markdown_cell
 
 from btlib.publishing.assets import assets
 from btlib.publishing.cache import Result
+from btlib.publishing.catalogue import places_script
 from btlib.publishing.jupyter import download_form, how_to_install
 from btlib.publishing.markup import literal
 from btlib.publishing.notebooks import code_cells, handed_over, serialise, site_form
@@ -50,18 +51,17 @@ def stage(book: Book, results: Sequence[Result], moved: Mapping[str, str]) -> tu
             if file.suffix == ".json" and result.values:
                 added[path] = _with_all_parameters(added[path], book)
     staged |= _code_pages(results)
+    notebooks = {result.name: result.notebook for result in results}
+    staged["_static/places.js"] = places_script(book, notebooks, references)
     for old, new in moved.items():
         if f"{old}.md" not in staged:
             added |= _redirection(old, new)
     return staged, added
 
 
-def theme_options(book: Book) -> dict[str, Any]:
-    """The buttons that need a repository, and the banner over values that are not the paper's."""
-    buttons = {f"use_{kind}_button": bool(book.repository) for kind in ("repository", "edit_page")}
-    options: dict[str, Any] = {"repository_url": book.repository, **buttons}
-    if not book.repository:
-        options["launch_buttons"] = {}
+def banner(book: Book) -> dict[str, Any]:
+    """The theme's option that announces values which are not the paper's."""
+    options = {}
     if changed := {n: v for n, v in book.parameters.changed().items() if n in FROM_THE_PAPER}:
         listed = html.escape(", ".join(f"{name} = {value:g}" for name, value in changed.items()))
         options["announcement"] = f"Built with {listed}: not the paper's values."

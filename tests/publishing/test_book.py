@@ -25,8 +25,15 @@ from btlib.publishing.sources import WORK, Book, find_source
 WITH_NUMBERS = (2, 4, 5, 6, 7)
 CLAIMS_FIGURES = "lattice-gaps", "continuum-limit", "euler-bias"  # whose page has no parameters
 SAVE_ONLY = """
+from PIL import Image as _Image
 from btlib.plots.style import Chart as _Chart
-_Chart.save = lambda chart, to, kind, save=_Chart.save: kind in {} and save(chart, to, kind)
+
+def _save(chart, to, kind, save=_Chart.save):
+    if kind in {}:
+        save(chart, to, kind)
+    elif kind == "png":
+        _Image.new("RGB", (1, 1)).save(to, kind, dpi=(1, 1))
+_Chart.save = _save
 """
 
 
@@ -77,6 +84,44 @@ def test_figures_keep_their_alt_text_through_nbconvert(site):
     html, _ = HTMLExporter().from_filename(str(site / "_sources/hopping-mean.ipynb"))
     (image,) = BeautifulSoup(html, "html.parser").select(".jp-RenderedImage img")
     assert image["alt"].startswith("Mean recovery time against initial depth")
+
+
+def test_the_site_is_small_and_ready_for_github_pages(site):
+    assert sum(file.stat().st_size for file in site.rglob("*") if file.is_file()) < 35e6
+    assert (site / "figures/explorer.js").stat().st_size + (
+        site / "explorer.html"
+    ).stat().st_size < 2e5
+    assert (site / ".nojekyll").exists()
+
+
+def test_the_page_of_figures_has_every_figure_with_its_data_and_code(site, pages):
+    cards = pages[site / "figures.html"].select(".exhibit")
+    anchors = {card.p.a["href"].partition("#")[2]: card for card in cards}
+    figures = {figure["id"] for page in pages.values() for figure in page.select("article figure")}
+    assert anchors.keys() == figures | {"table1"}
+    for name, card in anchors.items():
+        links = {link.text: link["href"] for link in card.select(".downloads a")}
+        assert ("Data" in links) == (site / f"figures/{name}.csv").exists()
+        file, _, anchor = links["Code"].partition("#")
+        assert pages[site / file].find(id=anchor).find_next("pre"), name
+    assert "plt.subplots" in pages[site / "hopping-mean.html"].find(id="fig5-code").text
+
+
+def test_each_fold_is_named_for_its_content(pages):
+    for file, page in pages.items():
+        summaries = page.select("article summary")
+        names = [each.get("aria-label") or each.text.strip().splitlines()[0] for each in summaries]
+        assert len(set(names)) == len(names), file
+        assert not {"Toggle hidden content", "Show code", "Solution"} & set(names), file
+
+
+def test_pages_tell_zotero_of_this_book_and_not_of_the_paper(site, pages):
+    page = pages[site / "hopping-mean.html"]
+    tags = {tag["name"]: tag["content"] for tag in page.select("meta[name^=citation_]")}
+    assert tags["citation_title"] == "Hopping: the mean"
+    assert tags["citation_inbook_title"].startswith("Backtrack recovery by RNA polymerases")
+    assert tags["citation_author"] == "The btlib developers"
+    assert not re.search("Roldán|1603.06956|Stochastic resetting", str(tags))
 
 
 def test_the_site_holds_one_mathjax_and_no_second_bundle(site):

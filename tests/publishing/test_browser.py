@@ -1,10 +1,14 @@
 """The real book in Chromium."""
 
+import io
 import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+from axe_playwright_python.sync_playwright import Axe
+from PIL import Image
 from playwright.sync_api import expect
 
 from btlib.publishing.pdf import load
@@ -28,6 +32,10 @@ TOO_WIDE = """() => [document.documentElement, document.querySelector(".bd-artic
     .map((box) => box.scrollWidth - box.clientWidth)"""
 SCROLLING = """() => [...document.querySelectorAll("div.math, .pst-scrollable-table-container")]
     .filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.textContent)"""
+SETTLED = """async () => {
+    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+    await Promise.allSettled(document.getAnimations().map((animation) => animation.finished));
+}"""
 UNFOLD = """() => document.querySelectorAll(".solution").forEach((fold) => fold.open = true)"""
 EMPTY_BOXES = """() => [...document.querySelectorAll("article :is(details:not([open]), div.cell)")]
     .filter((box) => box.checkVisibility() && (box.matches("details") || !box.offsetHeight))
@@ -48,6 +56,18 @@ TYPESET = """async (latex) => {
 }"""
 
 
+def serious_findings(page):
+    """What axe-core finds, once the page has settled after a change."""
+    page.evaluate(SETTLED)
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    serious = (rule for rule in found if rule["impact"] in ("serious", "critical"))
+    return [
+        (rule["id"], node["html"][:150], node["failureSummary"])
+        for rule in serious
+        for node in rule["nodes"]
+    ]
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_page(tab, served, name):
     load(tab, f"{served}/{name}.html")
@@ -59,8 +79,11 @@ def test_page(tab, served, name):
         assert len(figure["alt"].split()) >= 5
         assert figure["loaded"]
         assert figure["file"].endswith(".narrow-dark.svg")
+    assert serious_findings(tab) == []
     tab.set_viewport_size(DESKTOP)
     assert tab.evaluate(SCROLLING) == []
+    tab.evaluate("document.documentElement.dataset.theme = 'light'")
+    assert serious_findings(tab) == []
 
 
 @pytest.mark.parametrize("name", ["checks", "discussion"])
@@ -125,3 +148,45 @@ def test_code_and_a_solution_unfold_and_a_mark_leads_to_its_check(page, site):
     expect(solution.locator("p").first).to_be_visible()
     page.get_by_role("link", name=re.compile("^Eq. 14 is checked")).click()
     expect(page.locator("#check-14")).to_be_in_viewport()
+    expect(page.locator("#check-15")).to_have_css("background-color", "rgba(0, 0, 0, 0)")
+    expect(page.locator("#check-14")).not_to_have_css("background-color", "rgba(0, 0, 0, 0)")
+
+
+@pytest.mark.parametrize("name", ["diffusion-distribution", "beyond/whole-traces", "guide/traces"])
+def test_a_first_visit_to_the_heaviest_chapters_is_under_3_mb(page, served, name):
+    sizes = []
+    page.on("response", lambda reply: sizes.append(int(reply.headers["content-length"])))
+    page.set_viewport_size(DESKTOP)
+    load(page, f"{served}/{name}.html")
+    assert 1e6 < sum(sizes) < 3e6
+
+
+def test_formulas_are_not_tab_stops(page, site):
+    page.set_viewport_size(DESKTOP)
+    load(page, (site / "hopping-distribution.html").as_uri())
+    page.locator("article h1").click()
+    stops = []
+    while len(stops) < 200 and (not stops or stops[-1]):
+        page.keyboard.press("Tab")
+        stops.append(page.evaluate("document.activeElement.closest('article *')?.tagName"))
+    assert set(stops) <= {"A", "BUTTON", "SUMMARY", None} and len(stops) > 20
+
+
+def test_a_dark_page_prints_dark_text_and_is_dark_again_afterwards(page, site):
+    load(page, (site / "hopping-mean.html").as_uri())
+    page.emulate_media(media="print")
+    expect(page.locator("html")).to_have_attribute("data-theme", "light")
+    for selector in "h1", "p", "mjx-container", "pre .n":
+        colour = page.locator(f"article {selector}").first.evaluate(
+            "e => getComputedStyle(e).color"
+        )
+        assert max(map(int, re.findall(r"\d+", colour))) < 80, selector
+    page.emulate_media(media="screen")
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+
+
+def test_a_highlighted_equation_has_no_bands_of_another_colour(page, site):
+    load(page, (site / "hopping-mean.html").as_uri() + "#equation-eq-16")
+    picture = Image.open(io.BytesIO(page.locator("#equation-eq-16").screenshot()))
+    row = [picture.getpixel((x, 2)) for x in range(1, picture.width - 1)]
+    assert np.ptp(row, axis=0).max() <= 2

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -9,11 +10,13 @@ import sys
 import time
 import warnings
 from unittest.mock import patch
+from urllib.parse import quote
 
 import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from pypdf import PdfReader
 
 from btlib.cli import main
 from btlib.publishing.sources import digest, files_under, find_source, mirror
@@ -286,6 +289,23 @@ def test_parameters_and_the_content_of_a_trace_reach_the_page(book, tmp_path):
     assert str(tmp_path) not in download + page
 
 
+@pytest.mark.parametrize(
+    ("url", "edit"),
+    [
+        ("https://gitlab.com/lab/group/name", "/-/edit/main/book/index.md"),
+        ("https://gitlab.example.org:8443/lab/name", "/-/edit/main/book/index.md"),
+        ("https://forge.example.org/name", None),
+    ],
+)
+def test_a_repository_may_be_in_a_subgroup_or_on_any_forge(book, url, edit):
+    assert book.build("--repository", f"{url}.git") == 0
+    links = [link["href"] for link in BeautifulSoup(book.read("index.html"), "html.parser")("a")]
+    assert {link for link in links if link.startswith(url)} == {url, url + (edit or "")}
+    binder = f"/v2/git/{quote(url, safe='')}/main?urlpath=lab/tree/notebooks/index.ipynb"
+    assert any(link.endswith(binder) for link in links)
+    assert f"git+{url}" in book.read("_sources/index.ipynb")
+
+
 def test_new_code_or_versions_run_the_notebooks_again(book, capsys):
     words = [*book.words, "--repository", "https://github.com/owner/name"]
     assert book.apart(main_in_another_python, words) == 0
@@ -293,7 +313,9 @@ def test_new_code_or_versions_run_the_notebooks_again(book, capsys):
     page = book.read("index.html")
     assert "https://github.com/owner/name/edit/main/book/index.md" in page
     assert "/v2/gh/owner/name/main?urlpath=lab/tree/notebooks/index.ipynb" in page
-    assert "btlib[notebook] @ git+https://github.com/owner/name" in book.read("_sources/index.ipynb")
+    assert "btlib[notebook] @ git+https://github.com/owner/name" in book.read(
+        "_sources/index.ipynb"
+    )
 
 
 @pytest.mark.parametrize(
@@ -374,4 +396,9 @@ def test_the_pdf_holds_a_title_page_every_page_and_no_link_into_this_machine(chr
         assert b"/Title (%s)" % title in pdf
     assert b"https://arxiv.org/abs/1603.06956" in pdf  # only the title page names the paper
     assert b"file:" not in pdf
+    texts = [page.extract_text() for page in PdfReader(book.site / "book.pdf").pages]
+    listed = dict(re.findall(r"(?m)^(Maths|Extra)\s*(\d+)$", texts[1]))
+    assert len(listed) == 2
+    for title, number in listed.items():
+        assert texts[int(number) - 1].startswith(title)
     assert 'href="book.pdf"' in book.read("maths.html")

@@ -1,4 +1,4 @@
-"""The front page's moving picture and the explorer, in Chromium, opened from disk."""
+"""The front page's moving picture, in Chromium, opened from disk."""
 
 import re
 
@@ -12,6 +12,7 @@ from btlib.publishing.pdf import load
 BARS = """(svg) => [...svg.querySelectorAll("rect")].map((bar) =>
     [bar.getAttribute("fill"), bar.width.baseVal.value + 1, bar.height.baseVal.value])"""
 CURVE = "(svg) => [...svg.querySelector('polyline').points].map((point) => [point.x, point.y])"
+EDGES = "(text) => [text.getBBox().x, text.getBBox().x + text.getBBox().width]"
 FINISHED = re.compile(r"1000 simulated runs from a depth of 5 nt; (\d+) were cleaved")
 
 
@@ -46,28 +47,11 @@ def test_with_less_motion_the_runs_already_fill_the_curve(page, site):
     assert cut / total == pytest.approx(cleaved / 1000, abs=0.005)
 
 
-def test_the_sliders_show_what_btlib_computes(page, site):
-    load(page, (site / "explorer.html").as_uri())
-
-    def curve(name, index):
-        return page.locator(f"#explorer-{name}").evaluate(
-            "(plot, i) => [plot.data[i].x, plot.data[i].y, plot.layout.xaxis.range]", index
-        )
-
-    (_, hopping, before), (_, diffusion, _) = curve("density", 0), curve("density", 1)
-    assert hopping[0] > 10 * diffusion[0]  # the start tells the models apart
-    for label, key in {"Depth": "Right", "Ratio": "Right", "Force": "Right", "Cut": "Left"}.items():
-        page.get_by_role("slider", name=label).press(f"Arrow{key}")
-    expect(page.locator("#explorer output")).to_have_text(["2", "0.03", "0.1", "20"])
-    assert curve("density", 0)[2] != before  # the axis follows the curves
-    for index, kind in enumerate([bt.Hopping, bt.Diffusion]):
-        model = kind(1, 0.03, bias=0.1, cutoff=20)
-        for name, law in {"density": model.pdf, "survival": model.sf}.items():
-            x, y, _ = curve(name, index)
-            assert y == pytest.approx(law(x, 2), rel=2e-4)
-        x, y, _ = curve("typical", index)
-        assert y == pytest.approx(model.mean(x), rel=2e-4)
-        expect(page.locator("#explorer tbody td").nth(index)).to_have_text(f"{model.mean(2):.4g}")
-    page.get_by_role("slider", name="Ratio").press("Home")
-    page.get_by_role("slider", name="Force").press("ArrowLeft")
-    expect(page.locator("#explorer-typical")).to_contain_text("The mean is infinite")
+def test_the_films_legend_fits_a_small_phone(page, site):
+    page.set_viewport_size({"width": 320, "height": 640})
+    load(page, (site / "index.html").as_uri())
+    label, legend = (
+        page.locator("#film .histogram text", has_text=words).evaluate(EDGES)
+        for words in ("Runs", "cleavage")
+    )
+    assert label[1] < legend[0] and legend[1] <= 320
