@@ -3,7 +3,7 @@ title: Backtrack recovery by RNA polymerases
 author: The btlib developers
 copyright: ""
 logo: _static/logo.svg
-exclude_patterns: [_static]
+exclude_patterns: [_static, _templates]
 
 execute:
   execute_notebooks: "off" # papermill has run them
@@ -51,13 +51,15 @@ sphinx:
     project: btlib
     language: en
     numfig: false # figures and equations keep the paper's numbers
+    templates_path: [_templates]
     html_show_copyright: false
     html_use_index: false
     html_theme_options:
       navbar_persistent: [] # or there are two search boxes, and the phone menu stays shut
       footer_content_items: [extra-footer.html]
       use_fullscreen_button: false
-      pygments_dark_style: github-dark
+      pygments_dark_style: github-dark-high-contrast
+      pygments_light_style: a11y-high-contrast-light
       logo: { text: Backtrack recovery by RNA polymerases }
     mathjax_path: mathjax/tex-chtml.js # btlib/publishing/assets.py puts it in the site
     mathjax3_config:

@@ -1,4 +1,7 @@
-"""The build's budget: `python -m benchmarks.build` times full builds and builds after an edit."""
+"""The build's budget: `python -m benchmarks.build` times full builds and builds after an edit.
+
+Release 1.2, which it builds for comparison, also needs Plotly.
+"""
 
 import os
 import shutil
@@ -8,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.timing import CHECKOUT, release_1_1
+from benchmarks.timing import CHECKOUT, release
 
 FULL_BUDGET = 60  # seconds on two cores
 EDIT_BUDGET = 1 / 3  # of a full build
@@ -62,9 +65,9 @@ def main() -> None:
             report(label, seconds_to_build(folder), full, EDIT_BUDGET * full)
             if shown not in (folder / "out" / "html" / f"{page}.html").read_text(encoding="utf-8"):
                 raise AssertionError(f"the edit to {page} did not reach the site")
-    with release_1_1() as release:  # It tells a slower book from a slower machine.
-        python(release, "-c", COMPILE)
-        report("Full, of release 1.1", seconds_to_build(release, release), full, FULL_BUDGET)
+    with release("1.2") as earlier:  # It tells a slower book from a slower machine.
+        python(earlier, "-c", COMPILE)
+        report("Full, of release 1.2", seconds_to_build(earlier, earlier), full, FULL_BUDGET)
 
 
 def report(label: str, seconds: float, full: float, budget: float) -> None:

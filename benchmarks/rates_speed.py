@@ -12,7 +12,7 @@ from hmmlearn.hmm import GaussianHMM
 
 import btlib as bt
 from benchmarks.rates import ROWS, SEED, STANDARD
-from benchmarks.timing import CHECKOUT, check, peak_bytes, race, release_1_1, row
+from benchmarks.timing import CHECKOUT, check, peak_bytes, race, release, row
 from btlib.fitting.traces.bins import binned
 from btlib.fitting.traces.branches import SLOTS
 from btlib.fitting.traces.likelihood import Job, score
@@ -59,12 +59,12 @@ def under_force():
 
 
 def against_release():
-    with release_1_1() as release:
+    with release("1.1") as earlier:
         for instrument in "Trap", "Magnetic":
             data = pickle.dumps([(trace.time, trace.position) for trace in experiment(instrument)])
             now, then = (
                 float(subprocess.check_output([sys.executable, "-c", TIMED], input=data, cwd=copy))
-                for copy in (CHECKOUT, release)
+                for copy in (CHECKOUT, earlier)
             )
             detail = f"{now:.0f} s of CPU, against {then:.0f}"
             row(

@@ -10,13 +10,14 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 CHECKOUT = Path(__file__).parents[1]
+RELEASES = {"1.1": "2fb5468", "1.2": "1f20d09"}
 
 
 @contextmanager
-def release_1_1() -> Iterator[Path]:
-    """A folder that holds it, taken from this checkout's history."""
+def release(version: str) -> Iterator[Path]:
+    """A folder that holds an earlier release, taken from this checkout's history."""
     with TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", "2fb5468"], cwd=CHECKOUT)
+        archive = subprocess.check_output(["git", "archive", RELEASES[version]], cwd=CHECKOUT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield Path(folder)
 

@@ -4,6 +4,7 @@
   const { dataset } = document.documentElement;
   let onScreen = null;
   const printing = (active) => {
+    document.querySelectorAll(".by-day img").forEach((image) => (image.loading = "eager"));
     if (active) [onScreen, dataset.theme] = [onScreen ?? dataset.theme, "light"];
     else if (onScreen) [onScreen, dataset.theme] = [null, onScreen];
   };
@@ -14,13 +15,14 @@
   // A formula or a table is a Tab stop only while it is too wide, so that arrow keys can scroll it.
   addEventListener("load", async () => {
     await window.MathJax?.startup?.promise;
-    const watcher = new ResizeObserver((entries) => {
-      for (const { target } of entries) {
-        if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
-        else target.removeAttribute("tabindex");
-      }
-    });
+    await document.fonts.ready;
     const mayScroll = "article :is(div.math, .pst-scrollable-table-container, pre, .cell_output, #explorer .code)";
-    document.querySelectorAll(mayScroll).forEach((box) => watcher.observe(box));
+    for (const box of document.querySelectorAll(mayScroll)) {
+      const watcher = new ResizeObserver(() => {
+        if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+        else box.removeAttribute("tabindex");
+      });
+      for (const part of [box, box.firstElementChild ?? box]) watcher.observe(part);
+    }
   });
 }

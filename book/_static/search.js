@@ -7,7 +7,7 @@ document.addEventListener("DOMContentLoaded", () => {
 
   /** "Fig. 4C", "figure 4" and "fig4" are one name, and so are "Roldán" and "Roldan". */
   const nameOf = (text) => text.normalize("NFD").toLowerCase().replace(/\bet al\b|[^a-z0-9]/g, "")
-    .replace(/^fig(?:ure)?s?(\d+)[a-d]?$/, "fig$1").replace(/^eq(?:uation|n)?s?([a-z]?\d+)$/, "eq$1");
+    .replace(/^fig(?:ure)?(\d+)[a-d]?$/, "fig$1").replace(/^eq(?:uation|n)?([a-z]?\d+)$/, "eq$1");
 
   const searchText = Search._performSearch;
   Search._performSearch = (query, ...terms) => {

@@ -77,15 +77,15 @@ function start({ parameters }) {
     for (const [name, { spacing }] of Object.entries(MODELS)) {
       const model = recovery.model(state, spacing), at = model.distribution(depth);
       const { mean, cleaved, ever } = model.statistics(depth);
-      const lastShare = mean < Infinity ? 0.9999 : 0.99; // a power law would take four more decades
       results[name] = {
         model, at, mean, cleaved, ever,
         median: ever > 0.5 ? recovery.quantile(at, 0.5, guess) : Infinity,
-        ends: [0.001, lastShare].map((share) => recovery.quantile(at, share * ever, guess)),
         means: depths.map((start) => model.statistics(start).mean),
       };
     }
-    const [first, last] = results[chosenModel()].ends.map((time) => rounded(time, 3));
+    const own = results[chosenModel()];
+    const lastShare = own.mean < Infinity ? 0.9999 : 0.99; // a power law would take four more decades
+    const [first, last] = [0.001, lastShare].map((share) => rounded(recovery.quantile(own.at, share * own.ever, guess), 3));
     const t = between(first, last, POINTS);
     for (const result of Object.values(results)) {
       const values = t.map(result.at);
@@ -155,9 +155,9 @@ function start({ parameters }) {
   }
 
   function python({ state: { k, kc, depth, bias, cutoff }, t, depths }) {
-    const cleavage = cutoff === Infinity
-      ? [`by_cleavage = ${kc} * survival`]
-      : ["before, after = (model.p_cleavage(depth, f * t) for f in (0.9999, 1.0001))", "by_cleavage = (after - before) / (0.0002 * t)"];
+    const flow = chosenModel() === "hopping"
+      ? "model.k * np.exp(model.bias / 2) * model.propagator(1, t, depth)"
+      : "model.D * model.propagator(1e-6, t, depth) / 1e-6";
     return [
       "import numpy as np",
       "import btlib as bt",
@@ -166,7 +166,8 @@ function start({ parameters }) {
       `depth, t = ${depth}, np.geomspace(${t[0]}, ${rounded(t.at(-1), 3)}, ${POINTS})`,
       "print(model.mean(depth), model.median(depth), model.p_cleavage(depth))",
       "density, survival = model.pdf(t, depth), model.sf(t, depth)",
-      ...cleavage,
+      `by_diffusion = ${flow}`,
+      "by_cleavage = density - by_diffusion",
       `means = model.mean(np.arange(1, ${depths.at(-1) + 1}))`,
     ].join("\n");
   }

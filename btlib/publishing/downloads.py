@@ -51,12 +51,20 @@ def thumbnail(full_size: bytes) -> bytes:
 
 
 def compact_svg(svg: bytes) -> bytes:
-    """matplotlib's SVG without its indentation, and with positions to a hundredth of a point."""
+    """matplotlib's SVG at about half its size, and the same to a hundredth of a point."""
+    styles: dict[str, int] = {}
 
-    def shortened(positions: re.Match[bytes]) -> bytes:
-        return re.sub(rb"(\.\d\d)\d+", rb"\1", re.sub(rb"\s*([MLQCz])\s*", rb"\1", positions[0]))
+    def shortened(positions: re.Match[str]) -> str:
+        return re.sub(r"(\.\d\d)\d+", r"\1", re.sub(r"\s*([MLQCz])\s*", r"\1", positions[0]))
 
-    return re.sub(rb">\s+<", b"><", re.sub(rb' [dxy]="[^"]*"', shortened, svg))
+    def as_class(style: re.Match[str]) -> str:
+        return f' class="s{styles.setdefault(style[1], len(styles))}"'
+
+    text = re.sub(r' [dxy]="[^"]*"|translate\([^)]*\)', shortened, svg.decode())
+    text = re.sub(r' style="([^"]*)"', as_class, text)
+    text = re.sub(r'<g id="[\w.]+_\d+">', "<g>", re.sub(r">\s+<", "><", text))
+    rules = "".join(f".s{number}{{{style}}}" for style, number in styles.items())
+    return text.replace("</style>", f"{rules}</style>", 1).encode()
 
 
 def plotted_numbers(chart: Chart, parameters: Mapping[str, object]) -> bytes:

@@ -98,10 +98,11 @@ def set_buttons(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any
             group["buttons"].append(look | link)
 
 
-def name_folds(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
-    """MyST-NB gives every fold the same label, which hides its own words from a screen reader."""
-    if "body" in context:
-        context["body"] = context["body"].replace(' aria-label="Toggle hidden content"', "")
+def mend_labels(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """Correct what other extensions tell a screen reader."""
+    body = context.get("body", "")
+    body = body.replace(' aria-label="Toggle hidden content"', "")  # it hides a fold's own words
+    context["body"] = body.replace('role="doc-biblioentry"', 'role="listitem"')  # in a list
 
 
 def describe_page(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
@@ -131,6 +132,6 @@ def setup(app: Sphinx) -> None:
     app.connect("doctree-read", set_prose)
     app.connect("doctree-read", fold_solutions, priority=400)  # before the contents are listed
     app.connect("doctree-resolved", offer_forms)
-    app.connect("html-page-context", name_folds)
+    app.connect("html-page-context", mend_labels)
     app.connect("html-page-context", describe_page)
     app.connect("html-page-context", set_buttons, priority=900)

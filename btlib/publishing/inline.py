@@ -4,6 +4,7 @@ Jupyter shows such a figure at once, before `Page.figure` has its alt text. So t
 under an identifier, by which that call can complete it.
 """
 
+import html
 from base64 import b64encode
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -62,6 +63,8 @@ def _show_for_now(figure: Figure) -> None:
 def _publish(
     figure: Figure, png: bytes, alt: str, metadata: Mapping[str, Any], **where: Any
 ) -> None:
-    data = {"image/png": b64encode(png).decode(), "text/plain": alt}
-    look = {"width": pixels(figure), "alt": alt}  # where JupyterLab and nbconvert read them
-    publish_display_data(data, {"image/png": look, **metadata}, **where)
+    encoded, width = b64encode(png).decode(), pixels(figure)
+    # nbconvert's usual template drops the alt text of a PNG, but copies HTML as it is.
+    tag = f'<img src="data:image/png;base64,{encoded}" alt="{html.escape(alt)}" width="{width}">'
+    data = {"image/png": encoded, "text/html": tag, "text/plain": alt}
+    publish_display_data(data, {"image/png": {"width": width, "alt": alt}, **metadata}, **where)

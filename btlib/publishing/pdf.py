@@ -35,7 +35,9 @@ FOR_PAPER = """(front) => {
         const inside = link.pathname === location.pathname && target;
         if (link.protocol === "file:" && !inside) link.removeAttribute("href");
     }
-    return document.querySelector("#title-page img").decode();
+    const pictures = [...document.querySelectorAll("#title-page img, .by-day img")];
+    for (const picture of pictures) picture.loading = "eager";
+    return Promise.all(pictures.map((picture) => picture.decode()));
 }"""
 NUMBER_CONTENTS = """(pages) => {
     for (const link of document.querySelectorAll("#jb-print-docs-body a[href]")) {

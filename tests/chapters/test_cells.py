@@ -66,7 +66,7 @@ def test_a_comment_offers_only_parameters_that_papermill_takes(name):
     assert offered <= declared_parameters(NOTEBOOKS[name])
 
 
-@pytest.mark.parametrize("name", [name for name in NOTEBOOKS if not name.startswith("guide/")])
+@pytest.mark.parametrize("name", NOTEBOOKS)
 def test_the_one_line_that_shows_of_a_folded_cell_is_a_comment(name):
     for cell in code_cells(NOTEBOOKS[name]):
         tags = set(cell.metadata.get("tags", ()))

@@ -82,7 +82,7 @@ def test_the_claims_csv_is_the_table_on_their_page(site, pages):
 
 def test_figures_keep_their_alt_text_through_nbconvert(site):
     html, _ = HTMLExporter().from_filename(str(site / "_sources/hopping-mean.ipynb"))
-    (image,) = BeautifulSoup(html, "html.parser").select(".jp-RenderedImage img")
+    (image,) = BeautifulSoup(html, "html.parser").select(".jp-OutputArea img")
     assert image["alt"].startswith("Mean recovery time against initial depth")
 
 

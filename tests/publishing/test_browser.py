@@ -32,9 +32,14 @@ TOO_WIDE = """() => [document.documentElement, document.querySelector(".bd-artic
     .map((box) => box.scrollWidth - box.clientWidth)"""
 SCROLLING = """() => [...document.querySelectorAll("div.math, .pst-scrollable-table-container")]
     .filter((box) => box.scrollWidth > box.clientWidth + 1).map((box) => box.textContent)"""
+SEE_EVERY_FIGURE = """async () => {
+    for (const image of document.querySelectorAll("article figure img")) {
+        if (image.checkVisibility()) await Object.assign(image, { loading: "eager" }).decode();
+    }
+}"""
 SETTLED = """async () => {
     await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
-    await Promise.allSettled(document.getAnimations().map((animation) => animation.finished));
+    document.getAnimations().forEach((animation) => animation.cancel());  // such as a colour's fade
 }"""
 UNFOLD = """() => document.querySelectorAll(".solution").forEach((fold) => fold.open = true)"""
 EMPTY_BOXES = """() => [...document.querySelectorAll("article :is(details:not([open]), div.cell)")]
@@ -59,7 +64,9 @@ TYPESET = """async (latex) => {
 def serious_findings(page):
     """What axe-core finds, once the page has settled after a change."""
     page.evaluate(SETTLED)
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    # Preloading would ask for a style sheet at a wrong address, and no serious rule needs it.
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(page, options=options).response["violations"]
     serious = (rule for rule in found if rule["impact"] in ("serious", "critical"))
     return [
         (rule["id"], node["html"][:150], node["failureSummary"])
@@ -72,6 +79,7 @@ def serious_findings(page):
 def test_page(tab, served, name):
     load(tab, f"{served}/{name}.html")
     tab.evaluate(UNFOLD)
+    tab.evaluate(SEE_EVERY_FIGURE)
     assert tab.evaluate(BAD_MATHS) == []
     assert tab.evaluate(TOO_WIDE) == [0, 0]
     expect(tab.locator("html")).to_have_attribute("data-theme", "dark")
@@ -158,6 +166,7 @@ def test_a_first_visit_to_the_heaviest_chapters_is_under_3_mb(page, served, name
     page.on("response", lambda reply: sizes.append(int(reply.headers["content-length"])))
     page.set_viewport_size(DESKTOP)
     load(page, f"{served}/{name}.html")
+    page.evaluate(SEE_EVERY_FIGURE)
     assert 1e6 < sum(sizes) < 3e6
 
 

@@ -35,21 +35,19 @@ def cells(page):
 
 
 def curves(text):
-    table = pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    table = pd.read_csv(io.StringIO(text))
     return {
         key: (rows.x.to_numpy(), rows.y.to_numpy())
         for key, rows in table.groupby(["panel", "series"])
     }
 
 
-def cleavage_density(model, t, depth):
-    """kc times the chance of being within reach, from the propagator."""
-    if model.cutoff is None or not model.kc:
-        return model.kc * model.sf(t, depth)
-    if model.spacing:
-        return model.kc * model.propagator(np.c_[1 : model.cutoff + 1], t, depth).sum(axis=0)
-    before, after = (model.p_cleavage(depth, t * (1 + step)) for step in (-1e-4, 1e-4))
-    return (after - before) / (2e-4 * t)
+def density_by_way(model, t, depth):
+    """The density and its two parts. That by diffusion is the flow into the origin."""
+    near = model.spacing or 1e-6
+    flow = model.rate * np.exp(model.bias * near / 2) * model.propagator(near, t, depth) / near
+    total = model.pdf(t, depth)
+    return {"all": total, "by diffusion": flow, "by cleavage": total - flow}
 
 
 def random_states(count, rng):
@@ -81,7 +79,8 @@ def test_the_mean_the_median_and_the_share_cleaved_are_btlibs(tab, site):
     statistics = """([state, spacing]) => {
         const model = recovery.model({ ...state, cutoff: state.cutoff ?? Infinity }, spacing);
         const { mean, cleaved, ever } = model.statistics(state.depth);
-        const median = ever > 0.5 ? recovery.quantile(model.distribution(state.depth), 0.5, 1) : Infinity;
+        const distribution = model.distribution(state.depth);
+        const median = ever > 0.5 ? recovery.quantile(distribution, 0.5, 1) : Infinity;
         return [mean, median, cleaved];
     }"""
     for state in [*CORNERS, *random_states(200, np.random.default_rng(1))]:
@@ -112,18 +111,17 @@ def test_every_point_that_is_drawn_is_btlibs(page, site, chosen):
         model = both[chosen]
         assert len(drawn["B", "all"][0]) > 30, state
         assert "NaN" not in page.locator("#explorer .plots").inner_html(), state
+        t = np.unique(np.concatenate([x for (panel, _), (x, _) in drawn.items() if panel == "B"]))
+        densities = density_by_way(model, t, depth)
         for (panel, series), (x, y) in drawn.items():
             if panel == "C":
                 expected = both[series].sf(x, depth)
             elif panel == "D":
                 expected = both.get(series, model).mean(x)
             else:
-                total, cut = (
-                    model.pdf(x, depth),
-                    0 if series == "all" else cleavage_density(model, x, depth),
+                expected = np.interp(x, t, densities[series]) * (
+                    np.log(10) * x if panel == "A" else 1
                 )
-                expected = cut if series == "by cleavage" else total - cut
-                expected = expected * np.log(10) * x if panel == "A" else expected
             assert_allclose(y, expected, rtol=1e-4, err_msg=f"{panel} {series} at {state}")
 
 

@@ -77,6 +77,6 @@ def test_a_link_previews_its_target_under_the_pointer_and_in_focus(page, site, t
 
 def test_every_reference_in_the_book_has_a_preview(tab, served):
     load(tab, f"{served}/beyond/cutoff.html")
-    without = """() => [...document.querySelectorAll("article p a:is([href*='#equation-'], [href*='#cite-'])")]
-        .filter((link) => !link.onfocus).map((link) => link.href)"""
-    assert tab.evaluate(without) == []
+    links = tab.locator("article p a:is([href*='#equation-'], [href*='#cite-'])")
+    assert links.count() > 20
+    assert links.evaluate_all("all => all.filter((link) => !link.onfocus).length") == 0

@@ -104,7 +104,7 @@ def test_a_reader_changes_kc_and_a_formula_in_jupyterlab_and_the_chapter_follows
         page = context.new_page()
         page.goto(lab.format("hopping-mean.ipynb"))
         notebook = page.locator(".jp-NotebookPanel:visible")
-        figure = notebook.locator(".jp-RenderedImage img").first
+        figure = notebook.locator(".jp-OutputArea img").first
         before = figure.get_attribute("src")
         page.get_by_text("| Idle").wait_for()
         page.screenshot(path=tmp_path / "opened.png")
@@ -148,7 +148,7 @@ def test_a_reader_changes_kc_and_a_formula_in_jupyterlab_and_the_chapter_follows
         page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
         expect(figure).not_to_have_attribute("src", after_kc, timeout=PATIENCE)
         expect(notebook.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=PATIENCE)
-        expect(notebook.locator(".jp-RenderedImage img")).to_have_count(1)
+        expect(notebook.locator(".jp-OutputArea img")).to_have_count(1)
         figure.scroll_into_view_if_needed()
         page.screenshot(path=tmp_path / "edited.png")
 

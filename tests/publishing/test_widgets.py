@@ -48,6 +48,7 @@ def test_with_less_motion_the_runs_already_fill_the_curve(page, site):
 
 
 def test_the_films_legend_fits_a_small_phone(page, site):
+    page.emulate_media(reduced_motion="reduce")  # or each frame replaces the text
     page.set_viewport_size({"width": 320, "height": 640})
     load(page, (site / "index.html").as_uri())
     label, legend = (
