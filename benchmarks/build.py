@@ -1,7 +1,4 @@
-"""The build's budget: `python -m benchmarks.build` times full builds and builds after an edit.
-
-Release 1.2, which it builds for comparison, also needs Plotly.
-"""
+"""The build's budget: `python -m benchmarks.build` times full builds and builds after an edit."""
 
 import os
 import shutil
