@@ -8,6 +8,7 @@ from pathlib import Path
 from posixpath import dirname, join, normpath
 from typing import Any
 
+from pybtex.backends.plaintext import Backend
 from pybtex.database import Entry, parse_file
 from pybtex.exceptions import PybtexError
 from pybtex.style.formatting.plain import Style
@@ -62,7 +63,7 @@ class References:
     def formatted(self) -> dict[str, str]:
         """Each work in full, by its key."""
         entries = Style().format_entries(self.works.values())
-        return {entry.key: entry.text.render_as("text") for entry in entries}
+        return {entry.key: entry.text.render(Backend()) for entry in entries}
 
     def bibliography(self) -> str:
         """The list of every work."""
