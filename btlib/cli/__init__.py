@@ -28,6 +28,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand and return its exit status: 0 done, 1 failed, 2 bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
     _prepare_output(prints_table=words[:1] == ["events"])
+    name = " ".join(["btlib", *COMMANDS.keys() & words[:1]])
+    try:
+        args = _parse(words)  # which imports the command, and so takes long enough for a Ctrl-C
+        return int(import_module(f"btlib.cli.{args.command}").run(args))
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError) as error:
+        print(f"{name}: {_describe(error)}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(f"{name}: interrupted", file=sys.stderr)
+        return 130
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
     parser = _Parser(prog="btlib", description=btlib.__doc__)
     parser.add_argument("--version", action="version", version=f"btlib {btlib.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -37,17 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             import_module(f"btlib.cli.{name}").configure(command)
     args = parser.parse_args(words)
     args.words = words  # for a report to quote
-    try:
-        return int(import_module(f"btlib.cli.{args.command}").run(args))
-    except BrokenPipeError:  # a reader such as `head` has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except (ValueError, OSError) as error:
-        print(f"btlib {args.command}: {_describe(error)}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print(f"btlib {args.command}: interrupted", file=sys.stderr)
-        return 130
+    return args
 
 
 def _prepare_output(prints_table: bool) -> None:

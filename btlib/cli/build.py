@@ -11,7 +11,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from btlib.cli.outputs import add_overwrite_option
 from btlib.cli.settings import read_parameters
+from btlib.files.writing import check_can_create
 from btlib.publishing.parameters import Parameters
 
 if TYPE_CHECKING:
@@ -37,6 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--source", type=Path, metavar="DIR", help="the folder with _toc.yml and book/")
     add("--repository", default="", metavar="URL", help="add repository and launch buttons")
     add("--jobs", type=int, metavar="N", help="notebooks run at once (default: one a core)")
+    add_overwrite_option(parser)
 
 
 def with_book_tools(
@@ -76,7 +79,9 @@ def run(args: argparse.Namespace) -> None:
 
     work, site = args.out.resolve() / WORK, args.out / ("draft" if args.only else "html")
     book = Book(find_source(args.source), work, parameters, args.only, args.repository, args.jobs)
-    check_destination(site)
+    book.overwrite = args.overwrite
+    check_destination(site, args.overwrite)
+    check_can_create(args.out)
     if args.pdf:
         from btlib.publishing.pdf import find_browser, print_pdf
 

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import os
 import re
 import sys
 import warnings
@@ -14,12 +13,20 @@ from pathlib import Path
 
 import numpy as np
 
+from btlib.cli.outputs import add_overwrite_option, check_output
 from btlib.cli.reading import add_trace_options, each_labelled, notices, say
 from btlib.data import Events, Trace
 from btlib.display import between
 from btlib.files.sheets import as_path
 from btlib.files.trace_files import Labelled
-from btlib.files.writing import TABLE_SUFFIXES, as_text, check_writable, write_events, write_whole
+from btlib.files.writing import (
+    TABLE_SUFFIXES,
+    as_text,
+    check_can_create,
+    check_writable,
+    write_events,
+    write_whole,
+)
 from btlib.recordings.finding import Survey, survey
 from btlib.recordings.smoothing import Stage
 
@@ -35,6 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     text = ".png, .svg or .pdf (default: TABLE's name, with .png); several get their traces' names"
     add("--picture", metavar="FILE", help=text)
     add("--threshold", type=float, metavar="NT", help="the least depth (default: from the noise)")
+    add_overwrite_option(parser)
     add_trace_options(parser)
 
 
@@ -43,6 +51,8 @@ def run(args: argparse.Namespace) -> int:
     table = _destination("--output", args.output, TABLE_SUFFIXES, args.traces)
     beside = table and table.with_suffix(".png")
     picture = _destination("--picture", args.picture or beside, _PICTURE_SUFFIXES, args.traces)
+    if table:
+        check_output(table, args.traces, args.overwrite)
     if args.threshold is not None and not 0 < args.threshold < float("inf"):
         raise ValueError(f"threshold must be finite and above 0, got {args.threshold}")
 
@@ -52,8 +62,10 @@ def run(args: argparse.Namespace) -> int:
         first = list(islice(traces, 2))
         is_one = len(args.traces) == len(first) == 1 and not failed
         if is_one:
+            if picture:  # several traces have pictures of other names
+                check_output(picture, args.traces, args.overwrite)
             with _naming(first[0].name):
-                found = survey(first[0].trace, args.threshold)
+                found = _survey(first[0].trace, args.threshold)
         else:
             tables, pictures, cut_by_steps = _survey_each(
                 chain(first, traces), args, picture, failed
@@ -79,6 +91,12 @@ def run(args: argparse.Namespace) -> int:
     return 2 if failed else 0
 
 
+def _survey(trace: Trace, threshold: float | None) -> Survey:
+    if len(trace) < 2:
+        raise ValueError("the trace has only one sample, so nothing can be found in it")
+    return survey(trace, threshold)
+
+
 def _survey_each(
     traces: Iterable[Labelled], args: argparse.Namespace, picture: Path | None, failed: list[str]
 ) -> tuple[dict[str, Events], list[Path], int]:
@@ -88,13 +106,13 @@ def _survey_each(
     cut_by_steps = 0
     for each in traces:
         with _sparing_the_rest(failed), _naming(each.name):
-            found = survey(each.trace, args.threshold)
+            found = _survey(each.trace, args.threshold)
             tables[each.name] = _with_labels(found.events, each.labels)
             cut_by_steps += found.cut_by_steps
             say(f"{each.name}: {_summary(found, '. ')}")
             if picture:
                 path = _named(picture, each.name, pictures)
-                check_writable(path, args.traces)
+                check_output(path, args.traces, args.overwrite)
                 _draw(path, each.trace, found, each.name)
                 pictures.append(path)
     if not tables:
@@ -191,8 +209,7 @@ def _destination(
         raise ValueError(f"{option} must be a file ending in {', '.join(suffixes)}, got '{name}'")
     if not path.parent.is_dir():
         raise ValueError(f"{option} {path}: there is no folder {path.parent}")
-    if not os.access(path.parent, os.W_OK):
-        raise ValueError(f"{option} {path}: the folder {path.parent} is read-only")
+    check_can_create(path.parent)
     return path
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from btlib.arguments import count
+from btlib.cli.outputs import add_overwrite_option
 from btlib.fitting.estimates import checked_level
 from btlib.models.force import TEMPERATURE, bias_from_force
 
@@ -27,6 +28,7 @@ def add_fit_options(parser: ArgumentParser, fixable: str) -> None:
     add("--workers", type=int, default=1, metavar="N", help="cores to use; -1 for all")
     add("--json", action="store_true", help="print JSON for scripts")
     add("--report", type=Path, metavar="DIR", help="write an offline report to DIR/index.html")
+    add_overwrite_option(parser)
 
 
 def free_and_fixed(args: Namespace) -> tuple[list[str] | None, dict[str, float | None]]:
@@ -72,12 +74,12 @@ def prepare_report(
         raise ValueError("--report runs a notebook: install btlib with its [book] extra")
     from btlib.publishing import report
 
-    report.check_folder(args.report, files, inputs)
+    report.check_folder(args.report, files, inputs, args.overwrite)
 
     def write(parameters: Mapping[str, object], contents: Mapping[str, bytes]) -> int:
         print("Running the report's notebook...", file=sys.stderr)
         try:
-            page = report.write_report(template, parameters, contents, args.report)
+            page = report.write_report(template, parameters, contents, args.report, args.overwrite)
         except report.BuildError as error:
             print(f"btlib {args.command}: {error}", file=sys.stderr)
             return 1

@@ -42,9 +42,10 @@ def open_text(path: Path, encoding: str | None) -> Text:
         with path.open(encoding=encoding, errors=errors) as file:
             while chunk := file.read(MAX_LINE):
                 if not rows and "\0" in chunk[:_FILE_START]:
+                    row = 1 + chunk.count("\n", 0, chunk.index("\0"))
                     raise ValueError(
                         f"{path} is not a text table, nor an .xlsx, .h5, .mat, .tdms, .npy or "
-                        ".npz file. If it is text, remove its NUL bytes"
+                        f".npz file. If it is text, remove its NUL bytes: the first is in row {row}"
                     )
                 first, _, rest = chunk.partition("\n")
                 check_size(path, unfinished + len(first), MAX_LINE, "characters on one line")

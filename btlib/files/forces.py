@@ -18,6 +18,7 @@ from btlib.files.stacks import Stack
 from btlib.files.tables import Table
 from btlib.files.trends import change_of_force
 from btlib.models.force import NM_PER_NT
+from btlib.models.tether import HIGHEST_FORCE, LOWEST_FORCE
 
 
 class FollowedForces:
@@ -44,6 +45,11 @@ class FollowedForces:
             return trace if force is None else with_force(trace, force, where)
         if force is None:
             force = np.full(len(trace), self._constant(plan, where))
+            if plan.measure.is_extension and not LOWEST_FORCE <= abs(force[0]) <= HIGHEST_FORCE:
+                raise ValueError(
+                    f"{where}: {option('force')} must be from {LOWEST_FORCE:g} to "
+                    f"{HIGHEST_FORCE:g} pN for DNA to be converted, got {abs(force[0]):g}"
+                )
         elif given.force is not None:
             notice(
                 f"{self._origin} records a force, which was used in place of the constant "

@@ -47,7 +47,7 @@ def under_load(recorded: Trace, measure: Measure, given: Options, where: str) ->
     tension = _as_tension(recorded.force)
     time, position = recorded.time, recorded.position
     if measure.is_extension:
-        kept = _is_in_range(time, tension, where)
+        kept = _is_in_range(time, tension, where) & _is_tracked(time, position, where)
         time, distance, tension = time[kept], position[kept], tension[kept]
         _require_whole_extension(distance, tension, measure, where)
         position = sign * distance / given.chain.nm_per_bp(_stretching(distance, tension, where))
@@ -87,6 +87,15 @@ def _is_in_range(time: Floats, tension: Floats, where: str) -> Flags:
         f"{_when(time, is_outside)}; left as gaps"
     )
     return ~is_outside
+
+
+def _is_tracked(time: Floats, distance: Floats, where: str) -> Flags:
+    """False where a whole tether has no length. A distance that was zeroed may well have none."""
+    is_lost = distance <= 0
+    if not is_lost.any() or is_lost.all() or distance[~is_lost].min() < _SHORTEST_TETHER:
+        return np.ones(len(time), bool)
+    notice(f"{where}: the bead was lost {_when(time, is_lost)}, with no distance; left as gaps")
+    return ~is_lost
 
 
 def _block_size(time: Floats) -> int:

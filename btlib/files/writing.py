@@ -61,6 +61,15 @@ def check_writable(
         raise ValueError(f"{path} is read-only, so it was not replaced")
 
 
+def check_can_create(folder: Path) -> None:
+    """Refuse a folder that could be neither written nor made."""
+    nearest = next(part for part in (folder, *folder.absolute().parents) if part.exists())
+    if not nearest.is_dir():
+        raise ValueError(f"{nearest} is a file, where a folder is needed")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise ValueError(f"the folder {nearest} is read-only")
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one as it was."""
     check_writable(path)

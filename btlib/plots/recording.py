@@ -41,17 +41,18 @@ def annotated_trace(
     """A simulated recording, or a trace and its events. `colours` mark pauses and backtracks.
 
     Panel B enlarges the longest backtrack that ends, or else the longest; the facts describe it.
-    In a simulation its clock starts on the first arrival at `depth`, if that is given and reached,
-    and otherwise at its first step.
+    Given a `depth`, it prefers a simulated backtrack that reaches it, and starts the clock there.
+    If none does, the clock starts at the first step.
     """
     if isinstance(source, Recording):
         trace, pauses, spans = source.trace, source.pauses, source.backtracks
         recovered = spans[:, 1] < trace.time[-1]
+        deep_enough = np.array([_deepest(source, *span) >= (depth or 0) for span in spans])
     else:
         trace, events = measurements(source[0]).trace, source[1]
         starts = np.zeros(0) if events.start is None else events.start
         pauses, spans = np.zeros((0, 2)), np.column_stack([starts, starts + events.time])
-        recovered = events.recovered
+        recovered, deep_enough = events.recovered, np.ones(len(events), bool)
     stops = {"pause": (pauses, colours[0]), "backtrack": (spans, colours[1])}
     figure = Figure(figsize=(WIDTH, 3.7))
     whole, *rest = figure.subplots(1, 2 if len(spans) else 1, squeeze=False)[0]
@@ -59,7 +60,7 @@ def annotated_trace(
     figure.legend(loc="outside lower center", ncols=3)
     facts: dict[str, float] = {"backtracks": len(spans)}
     for close in rest:
-        chosen = np.lexsort((spans[:, 1] - spans[:, 0], recovered))[-1]
+        chosen = np.lexsort((spans[:, 1] - spans[:, 0], recovered, deep_enough))[-1]
         (start, end), ends = spans[chosen], bool(recovered[chosen])
         margin = max(0.1 * (end - start), 0.5)
         first, last = trace.time.searchsorted([start - margin, end + margin])
@@ -89,6 +90,12 @@ def annotated_trace(
         title(whole, "A", "The recording")
         title(close, "B", "The boxed backtrack")
     return Chart(figure, tuple(series), facts)
+
+
+def _deepest(recording: Recording, start: float, end: float) -> float:
+    first, last = recording.trace.time.searchsorted([start, end])
+    position = recording.true_position[max(first - 1, 0) : max(last, 1)]
+    return float(position[0] - position.min())
 
 
 def _truth(

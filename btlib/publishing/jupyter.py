@@ -111,7 +111,7 @@ def _passages(myst: str) -> Iterator[str]:
     return ("\n\n".join(run) for _, run in groupby(filter(None, paragraphs), kind))
 
 
-def write_notebooks(book: Book, folder: Path) -> Iterator[str]:
+def write_notebooks(book: Book, folder: Path, overwrite: bool = False) -> Iterator[str]:
     """Run the book and write it into `folder`, but for the reader's notebooks, which it names."""
     with book.lock():
         pages = {result.name: result.notebook for result in run_pages(book)}
@@ -127,7 +127,8 @@ def write_notebooks(book: Book, folder: Path) -> Iterator[str]:
             onward = new_markdown_cell(plain(_read_on(name, titles), references))
             content = serialise(pages[name], [*download_form(pages[name], references), onward])
             file, new = folder / f"{name}.ipynb", digest([content])
-            if file.exists() and digest([file.read_bytes()]) not in (new, written.get(name)):
+            found = file.read_bytes() if file.exists() and not overwrite else b""
+            if found and digest([found]) not in (new, written.get(name)):
                 yield f"{name}.ipynb"
                 continue
             file.parent.mkdir(parents=True, exist_ok=True)

@@ -5,22 +5,29 @@ import shutil
 from pathlib import Path
 
 MANIFEST = ".btlib-files.json"
-OCCUPIED = "btlib did not write {} and will not replace it; move it, or build elsewhere"
+OCCUPIED = "btlib did not write {} and will not replace it; move it, or add --overwrite"
 
 
-def check_destination(site: Path) -> None:
+def check_destination(site: Path, overwrite: bool = False) -> None:
     """Refuse at once a place where `publish` is sure to refuse."""
     if site.is_symlink() or site.is_file():
         raise ValueError(f"{site} is a file or a link, not a folder; build elsewhere")
-    if (site / "index.html").exists() and "index.html" not in _written(site):
+    if (
+        _holds_anything(site / "index.html")
+        and not overwrite
+        and "index.html" not in _written(site)
+    ):
         raise ValueError(OCCUPIED.format(site / "index.html"))
 
 
-def publish(new: Path, site: Path, spare: Path) -> None:
+def publish(new: Path, site: Path, spare: Path, overwrite: bool = False) -> None:
     """Move `new` to `site`. The old site waits at `spare`, for `recover`, until that is done."""
     (new / MANIFEST).write_text(json.dumps(_contents(new), indent=0), encoding="utf-8")
     for name in sorted(set(_contents(site)) - _written(site) - {MANIFEST}):
-        _keep(site / name, new / name)
+        old = site / name
+        gives_way = old.is_file() and (overwrite or not _holds_anything(old))
+        if not (gives_way and (new / name).exists()):
+            _keep(old, new / name)
     try:
         if site.exists():
             site.rename(spare)
@@ -59,8 +66,6 @@ def _written(site: Path) -> set[str]:
 
 def _keep(old: Path, new: Path) -> None:
     """Carry one of the user's files, links or folders over to the new site."""
-    if old.name == ".nojekyll" and new.exists():  # only its presence counts
-        new.unlink()
     if new.exists() and not (_is_folder(old) and new.is_dir()):
         raise ValueError(OCCUPIED.format(old))
     if _is_folder(old):
@@ -68,6 +73,10 @@ def _keep(old: Path, new: Path) -> None:
     else:
         new.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(old, new, follow_symlinks=False)
+
+
+def _holds_anything(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
 
 
 def _is_folder(path: Path) -> bool:

@@ -49,7 +49,7 @@ class Pipeline:
                 config=invocation.chosen_config(),
             )
             self.by_btlib = config.btlib_book is not None
-            output.check_destination(self.site)
+            output.check_destination(self.site, book.overwrite)
             self.held.enter_context(book.lock())
             self.desk = desk = book.work / ("draft" if book.only else "html")
             self.spare = book.work / f"last-{self.site.name}"
@@ -111,7 +111,8 @@ class Pipeline:
             if app.builder.format == "html":
                 mirror(self.added, self.desk / "new")
                 drop_unused(self.desk / "new")
-                output.publish(self.desk / "new", self.site, self.spare)
+                overwrite = app.config.btlib_book.overwrite
+                output.publish(self.desk / "new", self.site, self.spare, overwrite)
 
     @contextmanager
     def plain_failure(self) -> Iterator[None]:

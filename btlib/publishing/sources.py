@@ -41,6 +41,7 @@ class Book:
     jobs: int | None = None
     pdf: bytes = b""
     config: Path | None = None  # in place of the source's _config.yml
+    overwrite: bool = False  # whether the site may replace files that no build wrote
 
     def __post_init__(self) -> None:
         # Every notebook imports this module, and most need nothing of the lab's wing.

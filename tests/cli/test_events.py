@@ -60,7 +60,7 @@ def test_without_an_output_it_prints_the_table_alone(trace, tmp_path, capsys):
     assert len(list(tmp_path.iterdir())) == 1
 
 
-@pytest.mark.parametrize("samples", [1, 2, 50])
+@pytest.mark.parametrize("samples", [2, 50])
 def test_a_trace_without_backtracks_gives_an_empty_table(tmp_path, samples):
     path = save(tmp_path / "even.csv", np.arange(samples), np.arange(samples))
     table, picture = tmp_path / "none.csv", tmp_path / "none.SVG"
@@ -270,3 +270,8 @@ def test_an_unused_channel_is_no_molecule_and_each_note_names_its_trace(trace, t
     assert "Traces: 2." in err
     (note,) = (line for line in err.splitlines() if "note: " in line)
     assert "note: b: left out 9 to " in note
+
+
+def test_a_trace_of_one_sample_is_refused(tmp_path, capsys):
+    assert main(["events", save(tmp_path / "one.csv", [0], [1])]) == 2
+    assert "only one sample" in capsys.readouterr().err

@@ -40,3 +40,12 @@ def test_bad_input_to_build_exits_2_before_anything_runs(
     assert cause in message
     assert message.count("\n") == 1
     assert list(tmp_path.iterdir()) == []
+
+
+def test_ctrl_c_while_a_command_is_imported_gives_one_line(capsys, monkeypatch):
+    def interrupted(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("btlib.cli.import_module", interrupted)
+    assert main(["fit", "table.csv"]) == 130
+    assert capsys.readouterr().err == "btlib fit: interrupted\n"

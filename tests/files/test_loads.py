@@ -112,7 +112,9 @@ def test_neither_noise_nor_padding_is_a_fall():
     for seed in range(30):
         read_trace(recording(1000 + noise(5, seed)), load="assisting", force=5)
     padded = np.where(TIME < 0.5, 1000 + ADVANCE, 0)
-    read_trace(recording(padded), load="assisting", force=5)
+    with pytest.warns(UserWarning, match="the bead was lost") as notes:
+        read_trace(recording(padded), load="assisting", force=5)
+    assert len(notes) == 1
 
 
 @pytest.mark.parametrize(("load", "force"), [("opposing", 5), ("opposing", -5), ("assisting", 5)])
@@ -214,8 +216,9 @@ def test_what_was_not_measured_still_shows_after_the_conversion():
     )
     faulty = distance.copy()
     faulty[300:400], faulty[800:900], faulty[1300:1400] = 0, -999, distance[1300]
-    dropped = measurements(read_trace(recording(faulty, force), load="opposing")).dropped
-    assert [(each.start, each.stop) for each in dropped] == [(3, 3.99), (8, 8.99), (13, 13.99)]
+    with pytest.warns(UserWarning, match="lost from 3 to 3.99 s, from 8 to 8.99 s"):
+        dropped = measurements(read_trace(recording(faulty, force), load="opposing")).dropped
+    assert [(each.start, each.stop) for each in dropped] == [(13, 13.99)]
     held = read_trace(recording(np.repeat(distance[::4], 4), force), load="opposing")
     assert len(measurements(held).trace) == 500
 
@@ -261,3 +264,21 @@ def test_a_saved_frame_needs_its_load(tmp_path):
     trace = Trace(TIME, ADVANCE - 4000, -DROP)
     trace.to_frame().to_csv(path := tmp_path / "saved.csv")
     assert read_trace(path, load="opposing") == trace
+
+
+@pytest.mark.parametrize("marker", [0, -1])
+def test_a_lost_bead_leaves_a_gap_and_no_spike(marker):
+    time = np.arange(0, 20, 0.01)
+    is_lost = (time > 11.995) & (time < 12.495)
+    distance = np.where(is_lost, marker, 1200 - 5 * time)
+    frame = pd.DataFrame({"time (s)": time, "distance (nm)": distance, "force (pN)": 8.0})
+    with pytest.warns(UserWarning, match="the bead was lost from 12 to 12.49 s"):
+        trace = read_trace(frame, load="opposing")
+    assert trace.time.tolist() == time[~is_lost].tolist()
+    assert np.ptp(trace.position) < 100 / 0.3
+
+
+def test_a_constant_force_that_converts_no_dna_is_blamed_itself():
+    frame = pd.DataFrame({"time (s)": [0, 1, 2], "distance (nm)": [1000, 999, 998]})
+    with pytest.raises(ValueError, match=r"force.* must be from 0\.5 to 40 pN .* got 0"):
+        read_trace(frame, load="opposing", force=0)

@@ -71,3 +71,16 @@ def test_the_next_build_restores_a_site_left_aside_by_a_crash(site, made_anew):
         site.mkdir()
     recover(site, spare)
     assert contents(site) == before
+
+
+@pytest.mark.parametrize(("content", "overwrite"), [("mine", True), ("", False)])
+def test_a_users_file_gives_way_if_it_is_empty_or_with_overwrite(tmp_path, content, overwrite):
+    site, new = tmp_path / "html", tmp_path / "new"
+    for folder, text in (site, content), (new, "the book"):
+        folder.mkdir()
+        (folder / "index.html").write_text(text)
+    (site / "notes.txt").write_text(content)
+    check_destination(site, overwrite)
+    publish(new, site, tmp_path / "spare", overwrite)
+    assert (site / "index.html").read_text() == "the book"
+    assert (site / "notes.txt").read_text() == content
