@@ -73,10 +73,10 @@ def continuum_limit() -> Claim:
 
     return Claim(
         title="The continuum limit",
-        measure="The factor by which both gaps at least shrink, as $n_c$ goes from 10³ to 10⁴,",
+        measure="As $n_c$ goes from 10³ to 10⁴, the factor by which the slower gap shrinks",
         value=shrinkage(1e3),
         limit=Limit(low=5),  # between 1, for a gap that stays, and 10, for one of first order
-        case="as it goes from 0.1 to 1",
+        case="as $n_c$ goes from 0.1 to 1",
         contrast=shrinkage(0.1),
         facts={"first": 100 * gap(1, NC), "second": 100 * gap(2, NC)},
     )
