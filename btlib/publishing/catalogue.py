@@ -36,7 +36,7 @@ def places_script(book: Book, pages: Pages, references: References) -> bytes:
     """What search finds by name, and what a link shows in its preview."""
     equations = (maths for maths in read_book(book.source / "book") if maths.label)
     places = [_equation(maths) for maths in equations if maths.page in pages]
-    places += [_exhibit(page, entry) for page, entry in _exhibits(pages)]
+    places += [_exhibit(page, entry) for page, entry in _exhibits(pages) if entry["title"]]
     if "references" in pages:
         places += _works(references)
     return f"const BOOK_PLACES = {json.dumps(places, ensure_ascii=False)};\n".encode()
@@ -81,8 +81,10 @@ def _equation(maths: Maths) -> Entry:
 
 def _exhibit(page: str, entry: Entry) -> Entry:
     name, number = entry["name"], entry["number"]
-    words = html.escape(plain(entry["title"]))
-    title = re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', words)
+    # Split first: a dollar sign in a user's file name is still a character reference.
+    parts = [html.escape(html.unescape(part)) for part in plain(entry["title"]).split("$")]
+    parts[1::2] = [rf'<span class="math">\({part}\)</span>' for part in parts[1::2]]
+    title = "".join(parts)
     return {
         "page": page,
         "anchor": name,
