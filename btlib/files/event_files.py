@@ -18,7 +18,6 @@ from btlib.files.sources import Source, open_sheets
 from btlib.files.tables import Table, Values, joined, read_blocks
 from btlib.files.units import DISTANCE_UNITS, LENGTH_UNITS, TEMPLATE_UNITS, Unit
 from btlib.models.force import NM_PER_NT
-from btlib.models.model import MAX_DEPTH
 
 
 def read_events(
@@ -97,9 +96,6 @@ def read_events(
     values.require((times < np.inf) | ~recovered, durations.column, rule)
     others = read_extras(extras, values, times, recovered)
     _doubt_depths(table, depth, depths, unit)
-    if (depths > MAX_DEPTH).any():
-        place = table.place(values.rows[np.argmax(depths > MAX_DEPTH)], depth)
-        notice(f"{place}: no model takes a depth of over {MAX_DEPTH:,.0f} nt")
     doubt_durations(table, durations, times)
 
     words = [f"depth from {depth} in {unit}", str(durations)]

@@ -197,8 +197,7 @@ def test_a_reports_rejection_comes_before_its_estimates(tmp_path):
     assert text.index(rejected) < text.index("95% interval")
 
 
-@pytest.mark.parametrize("row", ["2000000,3,a", "2,3,b\0c"])
-def test_a_refusal_names_the_row(tmp_path, capsys, row):
-    (tmp_path / "table.csv").write_text(f"depth,time,condition\n5,1,a\n{row}\n4,7,a\n")
+def test_a_nul_in_a_label_is_refused_by_its_row(tmp_path, capsys):
+    (tmp_path / "table.csv").write_text("depth,time,condition\n5,1,a\n2,3,b\0c\n4,7,a\n")
     assert main(["fit", str(tmp_path / "table.csv")]) == 2
     assert "row 3" in capsys.readouterr().err
